@@ -13,7 +13,6 @@ from pathlib import Path
 import pandas as pd
 import platformdirs
 
-from parasitoids.field.search.trials import read_trials
 from parasitoids.models._checks import one_of
 from parasitoids.resources import data_path
 
@@ -288,6 +287,8 @@ def search_trials(name: str, *, patches: bool = False) -> pd.DataFrame:
     >>> ps.fit_search(**ps.datasets.search_trials(name)).best_model
     'interference'
     """
+    from parasitoids.field.search import read_trials  # slow to import, and needed only here
+
     table = read_trials(fetch(one_of("name", name, SEARCH_EXPERIMENTS)))
     if patches or not name.startswith("Jones"):
         return table

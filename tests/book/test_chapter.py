@@ -39,6 +39,13 @@ def test_a_figure_has_its_alt_text_and_its_caption_stays_text(displayed):
     assert "Fig. 1 (re-derived). </strong>&lt;b&gt;Hosts" in caption["text/html"]
 
 
+def test_jupyter_has_no_cause_to_draw_a_shown_figure_again(displayed):
+    figure = Figure()
+    figure.subplots()
+    Chapter("notes").show(figure, "1", caption="Nothing.", alt="Bare axes.")
+    assert not figure.stale  # pyplot redraws a stale figure when its cell ends
+
+
 def test_a_parameter_that_is_changed_later_is_noticed_beneath_the_next_figure(displayed):
     variables = {"growth": 2, "k": 0.6}
     chapter = Chapter("hassell2000", parameters=variables)

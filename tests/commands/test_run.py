@@ -12,7 +12,7 @@ import pytest
 
 from booktools import ROOT, TaskError
 from booktools.commands import browser, environment
-from booktools.commands.rerun import parse_value
+from booktools.commands.rerun import parse_value, rerun_and_report
 from tests.tiny_book import CELLS, TinyBook
 
 
@@ -63,10 +63,7 @@ def test_chapter_reruns_a_copy_and_reads_files_from_the_users_folder(book, tmp_p
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["toy1900", "-p", "grwth", "3"], "one of growth, counts; got 'grwth'"),
-        (["toy1900", "-p", "growth", "fast"], "growth takes a value like 2.0; got 'fast'"),
         (["toy1900", "-p", "growth", "-1e-3"], "growth must be positive; got -0.001"),
-        (["toy1900", "--output", "book"], "would overwrite the chapter"),
         (["toy1901"], "the chapters are toy1900"),
     ],
 )
@@ -75,6 +72,19 @@ def test_chapter_refuses_in_words(refreshed, arguments, message):
     assert done.returncode != 0
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("changes", "folder", "message"),
+    [
+        ([("grwth", "3")], "output", "one of growth, counts; got 'grwth'"),
+        ([("growth", "fast")], "output", "growth takes a value like 2.0; got 'fast'"),
+        ([], "book", "would overwrite the chapter"),
+    ],
+)
+def test_a_rerun_is_refused_before_it_starts(refreshed, changes, folder, message):
+    with pytest.raises(TaskError, match=message):
+        rerun_and_report(refreshed.chapter, changes, refreshed.root / folder)
 
 
 @pytest.mark.parametrize(
@@ -140,13 +150,14 @@ def test_a_chromium_that_cannot_start_is_reported_in_words(tmp_path, monkeypatch
         pass
 
 
-def test_a_failed_refresh_leaves_the_notebook_alone(book):
-    book.write_chapter(CELLS[0], "1 / 0")
-    before = book.chapter.read_bytes()
+def test_a_failed_refresh_leaves_the_notebook_and_its_record_alone(book):
+    book.write_chapter(CELLS[0].replace("growth = 2.0", "growth = 5.0"), "1 / 0")
+    files = book.chapter, book.root / "data/chapters/toy1900.json"
+    before = [file.read_bytes() for file in files]
     done = book.run("refresh")
     assert done.returncode == 1
     assert "ZeroDivisionError" in done.stderr
-    assert book.chapter.read_bytes() == before
+    assert [file.read_bytes() for file in files] == before
 
 
 def test_an_old_python_is_told_so():

@@ -1,7 +1,6 @@
 """The scorecard as data: each paper's claims, joined to their results."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +8,7 @@ from pathlib import Path
 from booktools.checks import verdicts
 from booktools.checks.claims import FOLDER, Claim, Conclusion, Paper, load_paper
 from booktools.checks.scoring import Result
-
-
-def anchor(chapter: str, kind: str, name: str) -> str:
-    """Return the HTML id of a figure, claim, reading or conclusion."""
-    return re.sub(r"[^a-z0-9]+", "-", f"{chapter}-{kind}-{name}".lower())
+from parasitoids.book.chapter import anchor
 
 
 @dataclass(frozen=True)

@@ -49,10 +49,14 @@ def _keep_results(key: str, results: dict[str, Result]) -> None:
 
 def _run_chapter(name: str) -> None:
     """Execute a chapter in place, and keep its numbers, its figures' summaries and its verdicts."""
-    before = expected_run(name, BookRun.load(name).values)  # the chapter reads this as it runs
-    _write_json(BookRun.file(name), dataclasses.asdict(before))
+    before = BookRun.load(name)
+    # The chapter reads this file as it runs.
+    _write_json(BookRun.file(name), dataclasses.asdict(expected_run(name, before.values)))
     folder, lines = FOLDER / name, [execution.RECORD, execution.TABLES, figure_numbers.SUMMARIES]
-    notebook = asyncio.run(execution.execute(name, lines, folder))
+    try:
+        notebook = asyncio.run(execution.execute(name, lines, folder))
+    finally:
+        _write_json(BookRun.file(name), dataclasses.asdict(before))
     record = harvest.read_record(folder)
     _write_json(BookRun.file(name), dataclasses.asdict(expected_run(name, record["values"])))
     figure_numbers.commit(name, folder)

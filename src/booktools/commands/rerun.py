@@ -56,9 +56,10 @@ def rerun(
 
     ``lines`` then harvest it, into a folder of its own name within that one.
     """
+    known = defaults(file)
     for name in parameters:
         try:
-            one_of(f"a parameter of {file.stem}", name, defaults(file))
+            one_of(f"a parameter of {file.stem}", name, known)
         except ValueError as error:
             raise TaskError(error) from None
     result = folder / file.name

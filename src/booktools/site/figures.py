@@ -10,11 +10,11 @@ from PIL import Image
 
 from booktools import ROOT
 from booktools.checks.claims import load_paper, paper_keys
-from booktools.checks.scorecard import anchor
 from booktools.site.execution import RUNS
 from booktools.site.harvest import HEADLINES, FigureRecord, Record
 from booktools.site.markdown import plain, target
 from booktools.site.moved import MOVED
+from parasitoids.book.chapter import anchor
 
 #: The most that a thumbnail measures, in pixels. That is twice its size in the gallery.
 _THUMBNAIL = (680, 510)

@@ -16,7 +16,6 @@ import parasitoids
 from booktools.checks.claims import load_paper, paper_keys
 from booktools.checks.page import Page
 from booktools.checks.scoring import Result, score
-from booktools.site import live
 from parasitoids.book import Chapter, pictures
 from parasitoids.book.chapter import Shown
 
@@ -72,6 +71,12 @@ def _images(chapter: Chapter, name: str) -> list[str]:
     return list(KINDS) if in_gallery else ["svg"]
 
 
+def _live_model(chapter: Chapter, name: str, shown: Shown) -> str:
+    from booktools.site import live  # it loads the compiler, which the commands do not need
+
+    return live.element(chapter.name, name, shown.presets)
+
+
 def _describe(chapter: Chapter, name: str, shown: Shown) -> FigureRecord:
     return FigureRecord(
         title=shown.title,
@@ -80,7 +85,7 @@ def _describe(chapter: Chapter, name: str, shown: Shown) -> FigureRecord:
         source=shown.source,
         credit=" ".join(filter(None, [*_credit(chapter, name), shown.source])),
         formats=_images(chapter, name) + ([] if shown.data is None else ["csv"]),
-        live=live.element(chapter.name, name, shown.presets) if shown.presets else "",
+        live=_live_model(chapter, name, shown) if shown.presets else "",
     )
 
 
@@ -133,5 +138,7 @@ def write_images(chapter: Chapter, folder: str, kinds: Sequence[str] = ()) -> No
         lines = [shown.source, *credit]
         for kind in kinds or _images(chapter, name):
             with mpl.rc_context({"svg.fonttype": "path", "svg.hashsalt": "parasitoids"}):
-                content = pictures.saved(shown.figure, kind, _PRINT_DPI, lines, metadata[kind])
+                content = pictures.saved(
+                    shown.figure, kind, _PRINT_DPI, lines, metadata=metadata[kind]
+                )
             Path(folder, f"{name}.{kind}").write_bytes(content)

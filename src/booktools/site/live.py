@@ -9,7 +9,7 @@ from numbers import Real
 
 import numpy as np
 
-from parasitoids.book.chapter import Option, Preset, figure_id
+from parasitoids.book.chapter import Option, Preset, anchor
 from parasitoids.models import k_rules
 from parasitoids.models._checks import one_of
 from parasitoids.models.assemblage import Assemblage
@@ -60,7 +60,7 @@ def element(chapter: str, name: str, presets: Mapping[str, Preset]) -> str:
         raise ValueError(f"presets must be one or more models of one kind; got {sorted(kinds)}")
     spec = {
         "name": name,
-        "figure": figure_id(chapter, name),
+        "figure": anchor(chapter, "figure", name),
         "presets": [[label, settings(preset)] for label, preset in presets.items()],
     }
     data = escape(json.dumps(spec, ensure_ascii=False, allow_nan=False))

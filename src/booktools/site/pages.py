@@ -8,12 +8,12 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from booktools.checks.claims import load_paper, paper_keys
-from booktools.checks.scorecard import Scores, anchor
+from booktools.checks.scorecard import Scores
 from booktools.site import enrich, figures, prose, scorecard_pages
 from booktools.site.execution import FRONT_PAGE, RUNS, code_cells
 from booktools.site.harvest import Record
 from booktools.site.markdown import target
-from parasitoids.book.chapter import FIGURE_KEY
+from parasitoids.book.chapter import FIGURE_KEY, anchor
 
 
 def scores(records: Mapping[str, Record]) -> list[Scores]:

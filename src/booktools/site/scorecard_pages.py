@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from booktools.checks.claims import Claim, Paper, Reading
-from booktools.checks.scorecard import Scores, anchor
+from booktools.checks.scorecard import Scores
 from booktools.checks.verdicts import DEPENDS_ON_A_READING, INCONCLUSIVE, NOT_REPRODUCED
 from booktools.site.markdown import block, fold, plain, table, target
+from parasitoids.book.chapter import anchor
 
 
 def _colour(verdict: str) -> str:

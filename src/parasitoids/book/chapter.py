@@ -1,6 +1,8 @@
 """The object through which a notebook shows its figures and hands numbers to its prose."""
 
+import atexit
 import base64
+import gc
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -18,6 +20,11 @@ from parasitoids.plots.style import VERMILION, use_style, with_powers
 #: The key, in an output's metadata, of the name of the figure to which that output belongs.
 FIGURE_KEY = "parasitoids_figure"
 NOTICE = "This is not the book's run."
+
+# Drawing and compiling make millions of objects, in which Python would spend seconds looking for
+# garbage. It is told to look less often, and not at all when it is about to quit.
+gc.set_threshold(50_000)
+atexit.register(gc.freeze)
 
 Option = float | str | None
 
@@ -43,9 +50,9 @@ class Shown:
     presets: dict[str, Preset] = field(default_factory=dict)
 
 
-def figure_id(chapter: str, name: str) -> str:
-    """Return the address of a figure within its chapter's page."""
-    return re.sub(r"[^a-z0-9]+", "-", f"{chapter}-figure-{name}".lower())
+def anchor(chapter: str, kind: str, name: str) -> str:
+    """Return the HTML id of a figure, claim, reading or conclusion."""
+    return re.sub(r"[^a-z0-9]+", "-", f"{chapter}-{kind}-{name}".lower())
 
 
 def _display(data: dict[str, str], metadata: Mapping[str, object] | None = None) -> None:
@@ -55,11 +62,12 @@ def _display(data: dict[str, str], metadata: Mapping[str, object] | None = None)
 
 
 def _skip_next_display(figure: Figure) -> None:
-    """Jupyter shows each open figure when its cell ends, which would be a second time.
+    """Jupyter redraws and shows each open figure when its cell ends, which would be a second time.
 
     Closing the figure would prevent that too, but would leave ``plt.savefig`` nothing to save.
     """
     vars(figure)["_ipython_display_"] = lambda: vars(figure).pop("_ipython_display_")
+    figure.stale = False
 
 
 class Chapter:
@@ -170,7 +178,7 @@ class Chapter:
         image = f'<img src="data:image/png;base64,{picture}" alt="{escape(alt)}">'
         _display({"text/html": image, "image/png": picture, "text/plain": alt}, owner)
         words = f"<strong>{title}</strong>{escape(caption)}"
-        html = f'<p class="ps-caption" id="{figure_id(self.name, name)}">{words}</p>'
+        html = f'<p class="ps-caption" id="{anchor(self.name, "figure", name)}">{words}</p>'
         _display({"text/html": html, "text/plain": title + caption}, owner)
         if self.changes():
             _display(self._notice("The figure is yours, but the text describes the book's run."))

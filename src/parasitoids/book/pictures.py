@@ -2,8 +2,9 @@
 
 import io
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
@@ -14,6 +15,8 @@ _SIZE, _MARGIN, _LINE = 8, 0.06, 0.15
 #: How many letters of that type fit in an inch, with room to spare for capitals.
 _LETTERS_PER_INCH = 15.5
 _SCREEN_DPI = 130
+#: A notebook's picture is packed lightly, which takes half the time.
+_SCREEN_PNG = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
 
 
 @contextmanager
@@ -34,9 +37,7 @@ def _held_still(figure: Figure) -> Iterator[None]:
             legend.set_bbox_to_anchor(None)
 
 
-def saved(
-    figure: Figure, kind: str, dpi: int, lines: Sequence[str], metadata: Mapping[str, str | None]
-) -> bytes:
+def saved(figure: Figure, kind: str, dpi: int, lines: Sequence[str], **options: Any) -> bytes:
     """Return a file of a figure that is already laid out, with ``lines`` hanging below it."""
     width, height = figure.get_size_inches()
     rows = [row for line in lines for row in textwrap.wrap(line, int(width * _LETTERS_PER_INCH))]
@@ -49,7 +50,7 @@ def saved(
     box = Bbox([[0, -_MARGIN - len(rows) * _LINE], [width, height]]) if rows else None
     content = io.BytesIO()
     with _held_still(figure):
-        figure.savefig(content, format=kind, dpi=dpi, bbox_inches=box, metadata=metadata)
+        figure.savefig(content, format=kind, dpi=dpi, bbox_inches=box, **options)
     for text in footer:
         text.remove()
     return content.getvalue()
@@ -57,6 +58,9 @@ def saved(
 
 def preview(figure: Figure, source: str) -> bytes:
     """Lay a figure out, and return the PNG that a notebook shows."""
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    return saved(figure, "png", _SCREEN_DPI, [source], {"Software": None})
+    figure.set_dpi(_SCREEN_DPI)  # so that each text is measured once, for both steps
+    # Without hinting, text takes the room that it will in an SVG or a PDF, and is quicker to set.
+    with mpl.rc_context({"text.hinting": "no_hinting"}):
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        return saved(figure, "png", _SCREEN_DPI, [source], **_SCREEN_PNG)

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+import scipy  # which loads its slow parts when they are first used
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize_scalar
 
 from parasitoids.analysis.sweep import sweep
 from parasitoids.field.refuges import expected_richness, implied_refuge
@@ -70,7 +70,7 @@ def fit_sampling_null(parasitism: Floats, seen: Floats, sample: int = 1000) -> f
     def loss(log_diversity: float) -> float:
         return np.sum((sampling_richness(np.exp(log_diversity), parasitism, sample) - seen) ** 2)
 
-    return float(np.exp(minimize_scalar(loss, bounds=(-8, 8), method="bounded").x))
+    return float(np.exp(scipy.optimize.minimize_scalar(loss, bounds=(-8, 8), method="bounded").x))
 
 
 def null_predictions(parasitism: Floats, seen: Floats, sample: int = 1000) -> dict[str, Floats]:
