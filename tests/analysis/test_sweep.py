@@ -173,3 +173,10 @@ threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=240)
     assert done.returncode == -signal.SIGINT
     assert b"KeyboardInterrupt" in done.stderr
+
+
+def test_a_sweep_is_the_same_however_it_is_cut_up_and_whichever_kernel_runs_it(monkeypatch):
+    model, refuges = ps.Assemblage("GSS"), np.linspace(0, 1, 1001)
+    in_four = ps.sweep(model, refuge=refuges, threads=1)  # each large enough for the lean kernel
+    monkeypatch.setattr("parasitoids.models.assemblage._sweep._MOST_POINTS", 70)
+    assert in_four.identical(ps.sweep(model, refuge=refuges, threads=1))

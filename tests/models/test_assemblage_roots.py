@@ -233,6 +233,7 @@ def test_python_and_machine_code_and_threads_agree(monkeypatch):
     one, two = (ps.sweep(model, refuge=refuges, solve=True, threads=n) for n in (1, 2))
     assert one.identical(two)
     monkeypatch.setattr(_solving, "_PYTHON_ALLOWANCE", math.inf)
+    monkeypatch.setattr(_solving, "_SMALL_JOB", math.inf)
     monkeypatch.setattr(_solving, "_MOST_ENTRIES", 50)
     assert one.identical(ps.sweep(model, refuge=refuges, solve=True))
 

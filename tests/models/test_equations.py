@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import parasitoids as ps
-from parasitoids.models.escape import escape
+from parasitoids.models.assemblage.equations import SPECIES
+from parasitoids.models.escape import escape, escape_again
 from tests.reference.assemblage import generation, mp
 
 
@@ -53,3 +54,14 @@ def test_both_shares_keep_their_digits_in_every_case_of_escape(k):
         escaped = mp.exp(-x) if k == math.inf else (1 + x / k) ** -k
         shares = float(escaped), float(1 - escaped)
         assert escape(attacks, k) == pytest.approx(shares, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("k", [0.01, 0.25, 1, 3, 1e6])
+@pytest.mark.parametrize("attacks", [1e-20, 1e-5, 0.002, 0.3, 40])
+def test_an_escape_that_is_worked_out_from_the_last_one_is_as_precise(attacks, k):
+    one = np.zeros(1, SPECIES)[0]
+    for factor, one.k in [(1, k), (1 + 1e-5, k), (1 - 3e-4, k), (1 - 3e-4, 2 * k), (1.1, 2 * k)]:
+        one.attacks = attacks * factor
+        log_escape = -mp.mpf(one.k) * mp.log1p(mp.mpf(one.attacks) / one.k)
+        exact = float(mp.exp(log_escape)), float(-mp.expm1(log_escape))
+        assert escape_again(one) == pytest.approx(exact, rel=1e-12, abs=0)

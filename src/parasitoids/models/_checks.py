@@ -54,8 +54,7 @@ class Range:
         values = values.astype(float)
         above = values >= self.low if self.ends[0] == "[" else values > self.low
         below = values <= self.high if self.ends[1] == "]" else values < self.high
-        outside = ~(above & below)
-        if outside.any():
+        if (outside := ~(above & below)).any():
             raise ValueError(f"{name} must be in {self}; got {values[outside].flat[0]}")
         return values
 

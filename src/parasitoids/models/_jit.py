@@ -37,15 +37,14 @@ def _cache_folder(home: Path) -> str | None:
     return str(folder)
 
 
-def jit(function: Kernel, signature: object = None, inline: str = "never") -> Kernel:
+def jit(function: Kernel, signature: object = None) -> Kernel:
     """Compile a kernel: cached safely, free of the GIL, with IEEE division by zero.
 
-    With a ``signature`` it is compiled at once, and for those types alone. ``inline`` is as in
-    ``numba.njit``.
+    With a ``signature`` it is compiled at once, and for those types alone.
     """
     file = Path(function.__code__.co_filename).resolve()
     folder = _cache_folder(file.parent) if file.is_file() else None
-    options = {"nogil": True, "error_model": "numpy", "cache": folder is not None, "inline": inline}
+    options = {"nogil": True, "error_model": "numpy", "cache": folder is not None}
     njit: Callable[..., Callable[[Kernel], Kernel]] = numba.njit
     settings = vars(numba.config)
     users_folder, settings["CACHE_DIR"] = settings["CACHE_DIR"], folder or ""

@@ -5,6 +5,7 @@ import dataclasses
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
+from types import SimpleNamespace
 from typing import Any, NamedTuple, Protocol, Self, cast
 
 import numpy as np
@@ -22,6 +23,13 @@ NOT_SET = inspect.Parameter.empty
 def fields(*names: str) -> np.dtype[np.record]:
     """Return the type of a record that has a float for each name, for a kernel to read."""
     return cast("np.dtype[np.record]", np.dtype((np.record, [(name, float) for name in names])))
+
+
+def as_objects(records: NDArray[np.record]) -> list[SimpleNamespace]:
+    """Copy records into a form whose fields Python reads many times as fast."""
+    names = records.dtype.names or ()
+    rows = records.view(float).reshape(len(records), len(names))
+    return [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in rows]
 
 
 class Status(StrEnum):

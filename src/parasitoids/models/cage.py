@@ -1,21 +1,21 @@
 """An assemblage of specialists in whole numbers, for populations small enough for luck to count."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import islice
 from typing import Self
 
 import numpy as np
 
 from parasitoids.models import k_rules
 from parasitoids.models._checks import FRACTION, POSITIVE, Seed, generator, whole
-from parasitoids.models._jit import jit
 from parasitoids.models.assemblage import Assemblage
 from parasitoids.models.assemblage._arguments import Trait, founders
+from parasitoids.models.assemblage._batch import Batch
 from parasitoids.models.assemblage.equations import efficiency, survival
-from parasitoids.models.base import Floats, Model, Status
+from parasitoids.models.base import Model, Status, as_objects
 from parasitoids.models.escape import escape
-from parasitoids.models.k_rules import KFunction, apply_rule
+from parasitoids.models.k_rules import apply_rule
 from parasitoids.models.trajectory import Run
 
 #: Two specialists under the laboratory rule of Porter & Hawkins 2003, with no refuge. The rule sees
@@ -26,50 +26,6 @@ LABORATORY = Assemblage("SS", capacity=2500, k_rule=k_rules.Laboratory())
 MAX_COUNT = 10**15
 #: The most counts (generations × species) in one run.
 MAX_COUNTS = 10**7
-
-
-@jit
-def _breed(
-    host: tuple[float, float, float],
-    traits: Floats,
-    rule: np.record,
-    custom: KFunction | None,
-    reference: float,
-    p: float,
-    watched: int,
-    least: float,
-    random: np.random.Generator,
-    counts: Floats,
-) -> int:
-    """Fill ``counts`` from its first row. Return the last row filled.
-
-    ``counts`` has shape (generations + 1, 1 + species), with the hosts first. ``traits`` has a row
-    of a, η and k₀ for each species.
-
-    A Poisson brood that is sorted at random gives an independent Poisson count of each fate, so
-    the fates are drawn directly.
-    """
-    growth, capacity, refuge = host
-    for t in range(len(counts) - 1):
-        now, then = counts[t], counts[t + 1]
-        if watched and now[watched] < least:
-            return t
-        pool = growth * now[0] * survival(now[0], growth, capacity)
-        searched = growth * now[0] * (1.0 - refuge)
-        free, wasps = pool * (1.0 - refuge), now[1:].sum()
-        for j in range(len(traits)):
-            search, max_attacks, own_k = traits[j]
-            k = apply_rule(rule, custom, own_k, wasps, reference, p)
-            if math.isnan(k):  # a reader's rule has failed
-                return t
-            escaped, taken = escape(efficiency(search, max_attacks, searched) * now[j + 1], k)
-            then[j + 1] = random.poisson(free * taken)
-            free *= escaped
-        parasitised = then[1:].sum()
-        spared, hidden = random.poisson(free), random.poisson(pool * refuge)
-        then[0] = spared + hidden
-        p = parasitised / max(parasitised + spared + (0 if rule.exposed else hidden), 1.0)
-    return len(counts) - 1
 
 
 @dataclass(frozen=True)
@@ -131,20 +87,35 @@ class Cage(Model):
     def _parameters(self) -> dict[str, object]:
         return self.model._parameters()
 
-    @cached_property
-    def _arguments(self) -> tuple[tuple[float, float, float], Floats, np.record]:
-        model = self.model
-        traits = np.empty((len(model.hierarchy), 3))
-        traits[:, 0], traits[:, 1] = model.search, model.max_attacks
-        traits[:, 2] = model.k_specialist
-        return (model.growth, model.capacity, model.total_refuge), traits, model._rule._record()[0]
+    def _generations(
+        self, counts: list[float], p: float, random: np.random.Generator
+    ) -> Iterator[list[float]]:
+        """Yield these counts of the hosts and of each wasp, and then those of each generation.
 
-    def _reference(self, start: Floats) -> float:
-        reference = getattr(self.model.k_rule, "reference", 0.0)
-        if reference == "equilibrium":
-            steady = self.model.replace(k_rule=None).run(hosts=start[0], specialists=start[1:])
-            return float(steady.parasitoids.sum())
-        return float(start[1:].sum() if reference == "initial" else reference)
+        A Poisson brood that is sorted at random gives an independent Poisson count of each fate, so
+        the fates are drawn directly.
+        """
+        model, reference = self.model, 0.0
+        if isinstance(model.k_rule, k_rules.Lynch):
+            start = Batch(model, hosts=counts[0], specialists=counts[1:])
+            reference = start.points(1000)["reference"].item()
+        growth, refuge, rule = model.growth, model.total_refuge, model._rule
+        record, custom = as_objects(rule._record())[0], getattr(rule, "_checked", None)
+        given = model.search, model.max_attacks, model.k_specialist
+        traits = np.transpose([np.full(len(model.hierarchy), each) for each in given]).tolist()
+        while True:
+            yield counts
+            (hosts, *wasps), reared = counts, []
+            pool = growth * hosts * survival(hosts, growth, model.capacity)
+            searched, free = growth * hosts * (1.0 - refuge), pool * (1.0 - refuge)
+            for adults, (search, max_attacks, own_k) in zip(wasps, traits, strict=True):
+                k = apply_rule(record, custom, own_k, sum(wasps), reference, p)
+                escaped, taken = escape(efficiency(search, max_attacks, searched) * adults, k)
+                reared.append(float(random.poisson(free * taken)))
+                free *= escaped
+            spared, hidden = random.poisson(free), random.poisson(pool * refuge)
+            p = sum(reared) / max(sum(reared) + spared + (0 if record.exposed else hidden), 1.0)
+            counts = [float(spared + hidden), *reared]
 
     def run(
         self,
@@ -171,19 +142,19 @@ class Cage(Model):
         generations = whole("generations", generations, 1, MAX_COUNTS // species)
         watched = 0 if watch is None else whole("watch", watch, -species, species - 1) % species + 1
         least = POSITIVE.number("extinct_below", extinct_below)
-        counts = np.zeros((generations + 1, species + 1))
-        counts[0, 0] = whole(
-            "hosts", round(model.capacity) if hosts is None else hosts, 0, MAX_COUNT
-        )
-        counts[0, 1:] = founders(specialists, parasitoids, model.hierarchy, 17)
-        if (counts[0] % 1).any() or counts[0].max() > MAX_COUNT:
+        start = np.zeros(species + 1)
+        start[0] = whole("hosts", round(model.capacity) if hosts is None else hosts, 0, MAX_COUNT)
+        start[1:] = founders(specialists, parasitoids, model.hierarchy, 17)
+        if (start % 1).any() or start.max() > MAX_COUNT:
             raise ValueError(
-                f"specialists must be whole numbers up to {MAX_COUNT:.0e}; got {counts[0, 1:]}"
+                f"specialists must be whole numbers up to {MAX_COUNT:.0e}; got {start[1:]}"
             )
-        start = self._reference(counts[0]), FRACTION.number("parasitism", parasitism)
-        with model._rule._callback() as custom:
-            last = _breed(*self._arguments, custom, *start, watched, least, generator(seed), counts)
-        counts = counts[: last + 1]
+        p, rows = FRACTION.number("parasitism", parasitism), []
+        for row in islice(self._generations(start.tolist(), p, generator(seed)), generations + 1):
+            rows.append(row)
+            if watched and row[watched] < least:
+                break
+        counts = np.array(rows)
         status = Status.EXTINCT if watched and counts[-1, watched] < least else Status.UNSETTLED
         wasps = counts[:, 1:]
         return Run(counts[:, 0], wasps.sum(axis=1), counts[:, :1], wasps, status, by_species=True)

@@ -2,11 +2,11 @@
 
 import math
 
-from parasitoids.models._jit import jit
+from parasitoids.models._jit import compilable
 from parasitoids.models.base import Floats
 
 
-@jit
+@compilable
 def aggregate(hosts: Floats, found: Floats, index: float, weights: Floats) -> None:
     """Set each found patch's weight in proportion to its hosts to the power ``index``.
 
@@ -24,7 +24,7 @@ def aggregate(hosts: Floats, found: Floats, index: float, weights: Floats) -> No
             weights[i] = (hosts[i] / best) ** index if found[i] and hosts[i] > 0.0 else 0.0
 
 
-@jit
+@compilable
 def forage_optimally(
     hosts: Floats,
     residents: Floats,

@@ -16,6 +16,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,6 +27,8 @@ from parasitoids.models.base import Floats, fields
 
 #: A reader's own rule, ``function(k, density, parasitism) -> k``.
 KFunction = Callable[[float, float, float], float]
+_CALLBACK = ctypes.CFUNCTYPE(*[ctypes.c_double] * 4)
+_NEVER_CALLED = _CALLBACK(lambda k, density, parasitism: k)
 
 CONSTANT, LYNCH, _LINEAR, _CAPPED, _LABORATORY, _CUSTOM = range(6)
 #: A rule as the kernels see it. A coefficient that the rule lacks is zero.
@@ -46,7 +49,7 @@ def _lynch_k(own_k: float, relative_density: float, slope: float) -> float:
 
 @compilable
 def apply_rule(
-    rule: np.record,
+    rule: np.record | SimpleNamespace,
     custom: KFunction | None,
     own_k: float,
     density: float,
@@ -55,8 +58,9 @@ def apply_rule(
 ) -> float:
     """Return this generation's k, under a ``RULE`` record or else a ``custom`` function."""
     k, past_onset = own_k, p - rule.onset if p > rule.onset else 0.0
-    if custom is not None:
-        k = custom(own_k, density, p)
+    if rule.kind == _CUSTOM:
+        if custom is not None:  # where it is None, numba leaves the call out
+            k = custom(own_k, density, p)
     elif rule.kind == LYNCH and reference > 0.0 and rule.slope != 0.0:
         k = _lynch_k(own_k, density / reference, rule.slope)
     elif rule.kind == _LINEAR:
@@ -85,9 +89,9 @@ class Rule:
         return record
 
     @contextmanager
-    def _callback(self) -> Iterator[KFunction | None]:
-        """Yield the ``custom`` argument of the kernels."""
-        yield None
+    def _callback(self) -> Iterator[KFunction]:
+        """Yield the ``custom`` argument of the kernel, which has one type for every rule."""
+        yield _NEVER_CALLED
 
     def __call__(
         self, k: ArrayLike, density: ArrayLike = 1.0, parasitism: ArrayLike = 0.0
@@ -258,7 +262,7 @@ class Custom(ParasitismRule):
         return result
 
     @contextmanager
-    def _callback(self) -> Iterator[KFunction | None]:
+    def _callback(self) -> Iterator[KFunction]:
         """An error cannot pass through a kernel. So the kernel gets NaN, and the error waits."""
         errors: list[BaseException] = []
 
@@ -269,6 +273,6 @@ class Custom(ParasitismRule):
                 errors.append(error)
                 return math.nan
 
-        yield ctypes.CFUNCTYPE(*[ctypes.c_double] * 4)(call)
+        yield _CALLBACK(call)
         if errors:
             raise errors[0]

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from parasitoids.models._checks import FRACTION, POSITIVE, Seed, generator, one_of, whole
-from parasitoids.models._jit import jit
+from parasitoids.models._jit import compilable, jit
 from parasitoids.models.base import Floats, Map, Model
-from parasitoids.models.escape import escape
+from parasitoids.models.escape import escape, escape_by_fraction
 from parasitoids.models.nicholson_bailey import near_equilibrium
 from parasitoids.models.trajectory import Run, iterate, starting, state_names
 
@@ -17,37 +17,31 @@ EDGES = ("absorbing", "reflecting", "periodic")
 MAX_SIZE = 1024
 
 _ABSORBING, _REFLECTING, _PERIODIC = range(3)
+#: At this depth the continued fraction gives exp(−aP) in full, unless aP is above ``_MANY``.
+_DEPTH, _MANY = 9, 3.0
 _names = lru_cache(maxsize=4)(state_names)
 
 
-@jit
-def _disperse(grid: Floats, size: int, fraction: float, edge: float, scratch: Floats) -> None:
-    """Move a fraction of each cell equally to its eight neighbours, in place and row by row."""
-    above, beyond, sides, columns = scratch[0], scratch[1], scratch[2], scratch[3]
-    first, last = grid[:size], grid[size * (size - 1) :]
-    for j in range(size):
-        if edge == _ABSORBING:
-            above[j], beyond[j] = 0.0, 0.0
-        elif edge == _REFLECTING:
-            above[j], beyond[j] = first[j], last[j]
-        else:
-            above[j], beyond[j] = last[j], first[j]
-    stay, move = 1.0 - fraction, fraction / 8.0
-    middle, right = columns[1:], columns[2:]
+@compilable
+def _disperse(grid: Floats, fraction: float, edge: float) -> None:
+    """Move a fraction of each cell equally to its eight neighbours."""
+    size = len(grid)
+    old = np.empty((size + 2, size + 2))  # the grid, in a frame of the cells beyond its edge
+    before, after = (size, 1) if edge == _PERIODIC else (1, size)  # the lines that the frame copies
+    returning = 0.0 if edge == _ABSORBING else 1.0
     for i in range(size):
-        row = grid[i * size :]
-        below = grid[(i + 1) * size :] if i + 1 < size else beyond
         for j in range(size):
-            sides[j] = above[j] + below[j]
-            middle[j] = sides[j] + row[j]
-        if edge == _ABSORBING:
-            columns[0] = columns[size + 1] = 0.0
-        else:
-            columns[0] = columns[1 if edge == _REFLECTING else size]
-            columns[size + 1] = columns[size if edge == _REFLECTING else 1]
+            old[i + 1, j + 1] = grid[i, j]
+    for i in range(1, size + 1):
+        old[i, 0], old[i, size + 1] = returning * old[i, before], returning * old[i, after]
+    for j in range(size + 2):
+        old[0, j], old[size + 1, j] = returning * old[before, j], returning * old[after, j]
+    for i in range(size):
         for j in range(size):
-            above[j] = row[j]
-            row[j] = stay * row[j] + move * (columns[j] + right[j] + sides[j])
+            above = old[i, j] + old[i, j + 1] + old[i, j + 2]
+            below = old[i + 2, j] + old[i + 2, j + 1] + old[i + 2, j + 2]
+            around = above + old[i + 1, j] + old[i + 1, j + 2] + below
+            grid[i, j] = (1.0 - fraction) * old[i + 1, j + 1] + fraction / 8.0 * around
 
 
 @jit
@@ -56,14 +50,19 @@ def _step(state: Floats, parameters: Floats, out: Floats) -> None:
     size, edge = int(parameters[5]), parameters[6]
     cells = size * size
     parasitoids, emerged = state[cells:], out[cells:]
+    # Without a call to exp, the processor can do several cells at once. We then mend the few
+    # cells that have too many parasitoids for that. With `random_search` in place of `escape`,
+    # the compiler would take exp of every cell after all.
     for i in range(cells):
-        escaped, parasitised = escape(search * parasitoids[i], np.inf)  # random search
-        out[i] = growth * state[i] * escaped
-        emerged[i] = conversion * state[i] * parasitised
-    scratch = np.empty((4, size + 2))
+        escaped, taken = escape_by_fraction(search * parasitoids[i], np.inf, _DEPTH)
+        out[i], emerged[i] = growth * state[i] * escaped, conversion * state[i] * taken
+    for i in range(cells):
+        if search * parasitoids[i] > _MANY:
+            escaped, taken = escape(search * parasitoids[i], np.inf)
+            out[i], emerged[i] = growth * state[i] * escaped, conversion * state[i] * taken
+    grids = out.reshape(2, size, size)
     for species in range(2):
-        grid = out[species * cells : (species + 1) * cells]
-        _disperse(grid, size, parameters[3 + species], edge, scratch)
+        _disperse(grids[species], parameters[3 + species], edge)
 
 
 @dataclass(frozen=True)

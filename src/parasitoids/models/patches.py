@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from parasitoids.models._checks import FRACTION, NON_NEGATIVE, POSITIVE, Range, Seed, flag, whole
-from parasitoids.models._jit import jit
+from parasitoids.models._jit import compilable, jit
 from parasitoids.models.base import Floats, Map, Model
 from parasitoids.models.escape import random_search
 from parasitoids.models.foraging import aggregate, forage_optimally
@@ -40,7 +40,7 @@ def _shares(name: str, value: object) -> tuple[float, ...]:
     return tuple(shares.tolist())
 
 
-@partial(jit, inline="always")
+@compilable
 def _settle(state: Floats, parameters: Floats, weights: Floats, searching: Floats) -> None:
     """Place the parasitoids, given where they emerged. ``weights`` is scratch space."""
     n = len(searching)
@@ -195,7 +195,8 @@ class PatchModel(Model):
         system, shares = self.as_map(), np.array(self.host_shares)
         parts = starting("hosts", hosts, shares), starting("parasitoids", parasitoids, shares)
         scratch, searching = np.empty((2, self.patches))
-        _settle(np.concatenate(parts), system.parameters, scratch, searching)
+        with np.errstate(all="ignore"):
+            _settle(np.concatenate(parts), system.parameters, scratch, searching)
         return searching
 
     def attacks(self, hosts: ArrayLike, parasitoids: ArrayLike) -> Floats:

@@ -150,17 +150,17 @@ def iterate(
     states[0, :split] = starting("hosts", hosts, system.start[:split])
     states[0, split:] = starting("parasitoids", parasitoids, system.start[split:])
     totals[:, 0] = states[0, :split].sum(), states[0, split:].sum()
-    floors = np.where(totals[:, 0] > 0, floor, -np.inf)
-    floors[0] = floor
+    floors = np.array([floor, floor if totals[1, 0] > 0 else -np.inf])
     parameters = np.array(system.parameters, dtype=float)
     chance = np.array(shuffled, dtype=np.int64).reshape(-1, 2), generator(seed)
 
     loop = driving(system.step, advance, ADVANCE)
     end, status = 0, Status.UNSETTLED
     while True:
-        if not np.all(totals[:, end] <= CEILING):
+        n, p = totals[:, end]
+        if not (n <= CEILING and p <= CEILING):
             end, status = max(end - 1, 0), Status.DIVERGED
-        elif np.any(totals[:, end] < floors):
+        elif n < floors[0] or p < floors[1]:
             status = Status.EXTINCT
         if status != Status.UNSETTLED or end == generations:
             break

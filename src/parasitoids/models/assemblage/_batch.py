@@ -22,6 +22,9 @@ from parasitoids.models.base import Floats, Model
 
 #: Generations × rows of species that take a noticeable time.
 _LONG = 1_000_000
+#: This many points with constant k get a kernel without the rules' code, which compiles sooner and
+#: gives the same numbers. All other runs share one kernel, so that a chapter compiles only once.
+_MANY = 250
 #: The field of ``SPECIES`` that takes each argument, when that is given species by species.
 _FIELDS = {"specialists": "adults", "k_generalist": "own_k", "k_specialist": "own_k"}
 _TRAITS = [
@@ -45,7 +48,7 @@ class States(NamedTuple):
 
 def _plan(hierarchy: str, values: Mapping[str, Checked]) -> Records:
     """Return ``SPECIES`` records, in which a trait is ``SHARED`` unless each species has one."""
-    plan = np.full((len(hierarchy), len(SPECIES.descr)), SHARED).reshape(-1).view(SPECIES)
+    plan = np.full(len(hierarchy), SHARED, SPECIES)
     plan["specialist"] = [kind == "S" for kind in hierarchy]
     for name, (_, kinds) in ARGUMENTS.items():
         if isinstance(values[name], tuple):
@@ -133,11 +136,12 @@ class Batch:
     ) -> States:
         """Return each point's last generation or, with ``tracing``, every generation of one."""
         rule = rule or self.rule
-        record = None if isinstance(rule, k_rules.Constant) else rule._record()[0]
+        lean = isinstance(rule, k_rules.Constant) and len(points) >= _MANY
+        record = None if lean else rule._record()[0]
         states = self.empty_states(generations if tracing else len(points))
         with rule._callback() as custom, np.errstate(all="ignore"):
             # A reader's own rule may have a memory, so it is called in every generation.
-            shortcuts = shortcuts and not tracing and custom is None
+            shortcuts = shortcuts and not tracing and not isinstance(rule, k_rules.Custom)
             how = generations, shortcuts, shortcuts and not self.specialists.any(), tracing
             what = self.plan, points, self.plan.copy(), record, custom
             out = states.results, states.parasitoids, states.rows

@@ -1,27 +1,22 @@
 """Every equilibrium of an assemblage along a range of refuges, and the folds where two meet."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from parasitoids.models.assemblage._batch import Batch
 from parasitoids.models.assemblage._solving import all_roots, check_solvable, moduli, states_at
 from parasitoids.models.assemblage.outcome import species_names
 from parasitoids.models.base import Floats
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
 #: Folds are sought between this many refuges, and then narrowed to ``_FOLD_PRECISION``.
 _FOLD_GRID = 2001
 _FOLD_PRECISION = 1e-10
 
 
-def equilibria(batch: Batch, refuges: Floats) -> "DataFrame":
+def equilibria(batch: Batch, refuges: Floats) -> pd.DataFrame:
     """Return the table of `Assemblage.equilibria`."""
-    import pandas as pd
-
     check_solvable(batch, batch.values["growth"])
     points = batch.points(1, refuge=refuges)
     rising = all_roots(batch, points)[:, ::-1]
@@ -39,10 +34,8 @@ def equilibria(batch: Batch, refuges: Floats) -> "DataFrame":
     return pd.DataFrame(columns | dict(species))
 
 
-def folds(batch: Batch) -> "DataFrame":
+def folds(batch: Batch) -> pd.DataFrame:
     """Return the table of `Assemblage.folds`, by bisection on the number of pairs of roots."""
-    import pandas as pd
-
     check_solvable(batch, batch.values["growth"])
 
     def roots_at(refuge: float) -> Floats:

@@ -20,7 +20,7 @@ from parasitoids.models.assemblage.equations import (
 )
 from parasitoids.models.assemblage.outcome import EXTINCT_BELOW
 from parasitoids.models.base import Floats
-from parasitoids.models.escape import escape, random_search
+from parasitoids.models.escape import escape, escape_again, random_search
 
 #: A rare specialist must multiply by more than this to be present. Below it, its density and its
 #: eigenvalue's distance from 1 would be mostly rounding error.
@@ -34,6 +34,9 @@ _RESOLUTION = 1e-6
 _PRECISION = 1e-9
 #: Hosts that change by less than this are at a root, as far as a run can tell.
 _ARRIVED = 1e-10
+#: Tolerances of `host_growth`, whose error is under their square: for finding where the roots lie,
+#: and for all else.
+_ROUGH, EXACT = 1e-3, 1e-7
 #: Both iterations below need fewer than ten steps as a rule. This only bars an endless loop.
 _MOST_STEPS = 200
 #: Powers of a Jacobian are quicker than its eigenvalues up to this size, and this many squarings.
@@ -41,7 +44,7 @@ SMALL, _SQUARINGS = 10, 16
 
 
 @compilable
-def _make_steady(one: np.record, increase: float) -> float:
+def _make_steady(one: np.record, increase: float, tolerance: float) -> float:
     """Set the attacks x of a specialist that has this increase when rare, and return f(x).
 
     It replaces itself where x / (1 − f(x)) = increase. That is nearly a straight line in x, whose
@@ -50,20 +53,21 @@ def _make_steady(one: np.record, increase: float) -> float:
     at_zero = 2.0 / (1.0 + 1.0 / one.k)
     least = (increase - 1.0) * (at_zero if at_zero < 1.0 else 1.0)
     guess = one.attacks_per_increase if one.attacks_per_increase > 0.0 else at_zero
-    attacks = (increase - 1.0) * guess
+    one.attacks = (increase - 1.0) * guess
     for _ in range(_MOST_STEPS):
-        escaped, taken = escape(attacks, one.k)
-        per_host, slope = attacks / taken, escaped / (1.0 + attacks / one.k)  # d taken / d attacks
-        step = (increase - per_host) * taken / (1.0 - per_host * slope)
-        attacks = attacks + step if attacks + step > least else least
-        if abs(increase - per_host) < 1e-7 * increase:  # the last step squares this error
+        attacks, (escaped, taken) = one.attacks, escape_again(one)
+        slope = 1.0 / (1.0 + attacks / one.k) * escaped  # d taken / d attacks
+        excess = increase * taken - attacks
+        step = excess * taken / (taken - attacks * slope)
+        one.attacks = attacks + step if attacks + step > least else least
+        if abs(excess) < tolerance * attacks:  # the last step squares this error
             break
-    one.attacks, one.attacks_per_increase = attacks, attacks / (increase - 1.0)
+    one.attacks_per_increase = one.attacks / (increase - 1.0)
     return escaped - slope * step
 
 
 @compilable
-def host_growth(log_hosts: float, point: np.record, species: Records) -> float:
+def host_growth(log_hosts: float, point: np.record, species: Records, tolerance: float) -> float:
     """Return ln(N′/N) when every specialist is steady, and leave their attacks in ``species``."""
     hosts = math.exp(log_hosts)
     searched = point.growth * hosts * (1.0 - point.refuge)  # E
@@ -77,7 +81,7 @@ def host_growth(log_hosts: float, point: np.record, species: Records) -> float:
                 per_specialist = efficiency(one.search, one.max_attacks, searched)
             increase = per_specialist * searched * surviving * left  # when it is rare
             if increase > _INVADES and one.adults > 0.0:  # and it was there at the start
-                left *= _make_steady(one, increase)
+                left *= _make_steady(one, increase, tolerance)
             else:
                 one.attacks = 0.0
         else:
@@ -101,7 +105,7 @@ def _root_between(
         new = b - at_b * (b - a) / (at_b - at_a)
         if abs(new - b) < _PRECISION:
             break
-        at_new = host_growth(new, point, species)
+        at_new = host_growth(new, point, species, EXACT)
         if at_new * at_b < 0.0:
             a, at_a = b, at_b
         else:
@@ -116,11 +120,11 @@ def root_nearby(start: float, reach: float, point: np.record, species: Records) 
 
     ``species`` is left with the attacks at that root.
     """
-    at_start = host_growth(start, point, species)
+    at_start = host_growth(start, point, species, EXACT)
     if abs(at_start) <= _ARRIVED:
         return start
     end = start + reach if at_start > 0.0 else start - reach
-    at_end = host_growth(end, point, species)
+    at_end = host_growth(end, point, species, EXACT)
     if at_end * at_start > 0.0:
         return math.nan
     return _root_between(start, at_start, end, at_end, point, species)
@@ -133,10 +137,10 @@ def _closest_approach(
     """Return where growth comes nearest to changing its sign in this range, and its value there."""
     while True:
         middle = (high + low) / 2
-        here = host_growth(middle, point, species)
+        here = host_growth(middle, point, species, EXACT)
         if (here > 0.0) != rising or high - low < _RESOLUTION:
             return middle, here
-        if (host_growth(middle - _RESOLUTION / 4, point, species) < here) == rising:
+        if (host_growth(middle - _RESOLUTION / 4, point, species, EXACT) < here) == rising:
             high = middle
         else:
             low = middle
@@ -172,7 +176,7 @@ def find_roots(point: np.record, species: Records, pace: float, roots: Floats) -
     """
     start, end = math.log(point.capacity) + _RESOLUTION, math.log(_fewest_hosts(point, species))
     last = here = start
-    at_last = at_here = host_growth(start, point, species)
+    at_last = at_here = host_growth(start, point, species, _ROUGH)
     found = 0
     while found + 2 <= len(roots):
         closing = abs(at_here) < abs(at_last) and at_here * at_last > 0.0
@@ -180,7 +184,7 @@ def find_roots(point: np.record, species: Records, pace: float, roots: Floats) -
             break
         least = min(FINE_STEP + 2.0 * (start - here), pace)
         ahead = here - min(max(abs(at_here), least), _LONGEST_STEP)
-        at_ahead, rising = host_growth(ahead, point, species), at_here > 0.0
+        at_ahead, rising = host_growth(ahead, point, species, _ROUGH), at_here > 0.0
         nearest = abs(at_here) <= min(abs(at_last), abs(at_ahead), BRISK_STEP)
         if (at_ahead > 0.0) != rising:
             roots[found] = _root_between(here, at_here, ahead, at_ahead, point, species)
@@ -239,13 +243,13 @@ def jacobian(hosts: float, point: np.record, species: Records, out: Floats) -> i
 
 
 @compilable
-def shrinks(matrix: Floats, size: int, spare: Floats) -> bool:
+def shrinks(matrix: Floats, size: int, spares: Floats) -> bool:
     """Say whether some power of a small Jacobian shrinks every disturbance.
 
-    That proves the root stable, and is quicker than eigenvalues. Both arrays are overwritten.
+    That proves the root stable, and is quicker than eigenvalues. It overwrites two ``spares``.
     """
-    for _ in range(_SQUARINGS if size <= SMALL else 0):
-        squares = 0.0
+    for squaring in range(_SQUARINGS if size <= SMALL else 0):
+        spare, squares = spares[squaring % 2], 0.0
         for row in range(size):
             for column in range(size):
                 entry = 0.0
@@ -255,5 +259,5 @@ def shrinks(matrix: Floats, size: int, spare: Floats) -> bool:
                 squares += entry * entry
         if squares < 1.0:
             return True
-        matrix, spare = spare, matrix
+        matrix = spare
     return False

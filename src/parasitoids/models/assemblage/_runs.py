@@ -18,7 +18,7 @@ from parasitoids.models.assemblage.equations import (
 )
 from parasitoids.models.base import Floats, fields
 from parasitoids.models.escape import escape, log_escape
-from parasitoids.models.k_rules import RULE, KFunction, apply_rule
+from parasitoids.models.k_rules import CONSTANT, RULE, KFunction, apply_rule
 
 #: What a run reports besides each species.
 RESULT = fields(
@@ -71,7 +71,7 @@ def _set_k(
 def _advance(
     point: np.record,
     species: Records,
-    rule: np.record,
+    rule: np.record | None,
     custom: KFunction | None,
     hosts: float,
     parasitism: float,
@@ -81,6 +81,8 @@ def _advance(
     One attempt is enough, unless k depends on the very parasitism that it brings about. Then we
     climb from zero to the lowest p that gives itself back, and bisect once we are past it.
     """
+    if rule is None or rule.kind == CONSTANT:
+        return generation(point, species, hosts)[0], parasitism
     p, below, above = 0.0 if rule.current else parasitism, 0.0, math.inf
     for _ in range(_MOST_ATTEMPTS):
         _set_k(point, species, rule, custom, p)
@@ -124,34 +126,30 @@ def _log_generation(
 
 
 @compilable
-def _is_in_range(one: np.record) -> bool:
-    """Say whether a specialist's last brood can be used as it is."""
-    if one.reared > _TINY and one.attacks > _UNDERFLOW:
-        return one.log_scale >= 0.0 or one.reared < _NOTICEABLE
-    return one.parents == 0.0
-
-
-@compilable
 def _grow_up(species: Records) -> bool:
     """Make each specialist's young into its adults, and say whether all of them are in range."""
-    in_range = True
+    least, most = math.inf, 0.0  # the least number in use, and the largest stand-in
     for i in range(len(species)):
         one = species[i]
-        if one.specialist > 0.0:
-            one.parents, one.adults = one.adults, one.reared
-            if not _is_in_range(one):
-                in_range = False
-    return in_range
+        one.parents = one.adults
+        if one.parents > 0.0:
+            one.adults = one.reared
+            lower = one.reared if one.reared < one.attacks else one.attacks
+            least = lower if lower < least else least
+            if one.log_scale < 0.0:
+                most = one.reared if one.reared > most else most
+    return least > _TINY and most < _NOTICEABLE
 
 
 @compilable
 def _rescale(
     point: np.record, species: Records, before: float, log_before: float, few_hosts: bool
 ) -> float:
-    """Set each specialist that is out of range from its logarithm. Return that of ``few_hosts``."""
+    """Set each very rare specialist from its logarithm. Return that of ``few_hosts``."""
     for i in range(len(species)):
         one = species[i]
-        if one.specialist > 0.0 and not _is_in_range(one):
+        rare = one.log_scale < 0.0 or one.reared < _STAND_IN or one.attacks < _TINY
+        if one.parents > 0.0 and rare:
             if one.reared > _UNDERFLOW and one.attacks > _UNDERFLOW:
                 log = one.log_scale + math.log(one.reared)
             else:
@@ -192,7 +190,7 @@ def run_points(
     points: Records,
     species: Records,
     rule: np.record | None,
-    custom: KFunction | None,
+    custom: KFunction,
     generations: int,
     shortcuts: bool,
     leaps: bool,
@@ -204,9 +202,9 @@ def run_points(
 ) -> None:
     """Run each point, and give up if ``stop[0]`` is set or the rule for k fails.
 
-    ``rule`` is None for constant k, and numba then leaves its code out. The last three arrays get
-    each point's last generation or, with ``tracing``, every generation of one point: ``RESULT``
-    records, the density of each species, and ``ROW`` records for the rows of the plan.
+    ``rule`` may be None for constant k, and numba then leaves its code out. The last three arrays
+    get each point's last generation or, with ``tracing``, every generation of one point:
+    ``RESULT`` records, the density of each species, and ``ROW`` records for the rows of the plan.
 
     With ``shortcuts``, a run stops once it is still. ``leaps`` is for hosts without specialists: if
     they are bound to reach an equilibrium in the run's first half, their changes are summed as a
@@ -222,10 +220,7 @@ def run_points(
         late_hosts, change, ratio = 0.0, math.nan, math.nan
         for t in range(1, generations + 1):
             before, change_before, parasitism_before = hosts, change, parasitism
-            if rule is None:
-                hosts = generation(point, species, before)[0]
-            else:
-                hosts, parasitism = _advance(point, species, rule, custom, before, parasitism)
+            hosts, parasitism = _advance(point, species, rule, custom, before, parasitism)
             if stop[0] or math.isnan(hosts):
                 return
             few_hosts = before <= _TINY or hosts <= _TINY * (1.0 + before)

@@ -3,16 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from types import SimpleNamespace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from parasitoids.models import k_rules
 from parasitoids.models._jit import jit
 from parasitoids.models.assemblage._batch import Batch, States
 from parasitoids.models.assemblage._roots import (
     BRISK_STEP,
+    EXACT,
     FINE_STEP,
     find_roots,
     host_growth,
@@ -22,7 +21,7 @@ from parasitoids.models.assemblage._roots import (
 )
 from parasitoids.models.assemblage.equations import Records, load, share_out, survival
 from parasitoids.models.assemblage.outcome import EXTINCT_BELOW
-from parasitoids.models.base import Floats
+from parasitoids.models.base import Floats, as_objects
 
 #: A run has settled only if its last generation changed the hosts by less than this, relatively,
 #: and raised no specialist by more.
@@ -32,12 +31,10 @@ STEADY = 1e-6
 NEAR = 1e-3
 #: The run that chooses among roots has this length, and must end by swinging less than this.
 _CHOOSING_GENERATIONS, _SWINGING = 1000, 0.01
-#: The work, in points × rows of species, that a process may give each kernel here as plain Python.
-#: It takes about a tenth of a second, where compiling takes seconds. Both give the same numbers.
-_PYTHON_ALLOWANCE = 1500
-#: `_approach` begins beside its root, and so needs about this share of the work.
-_NEARBY = 0.1
-_work_done: defaultdict[object, float] = defaultdict(float)
+#: The work, in points × rows of species, that each kernel here may do as plain Python: in one
+#: call, and in all. The total takes about a third as long as compiling. Both give the same numbers.
+_SMALL_JOB, _PYTHON_ALLOWANCE = 4000, 30_000
+_work_done: defaultdict[object, int] = defaultdict(int)
 #: The most entries of Jacobians that are held at once (8 MB).
 _MOST_ENTRIES = 2**20
 
@@ -59,31 +56,20 @@ def _describe(
     results: Records,
     densities: Floats,
 ) -> None:
-    """Write the state at each root, and mark it as settled if it is plainly stable."""
+    """Write the state at each root, and mark it as settled if it is plainly stable.
+
+    ``matrices`` has room for the Jacobian of every root, or else for one, which is reused.
+    """
+    spares = np.empty((2, *matrices.shape[1:]))
     for i in range(len(points)):
         point, result, hosts = points[i], results[i], math.exp(roots[i])
         load(plan, point, species)
-        host_growth(roots[i], point, species)
+        host_growth(roots[i], point, species, EXACT)
         result.hosts = hosts
         result.pool = point.growth * hosts * survival(hosts, point.growth, point.capacity)
         result.mortality = share_out(point, species, result.pool, densities[i])
-        size = jacobian(hosts, point, species, matrices[0])
-        result.settled = shrinks(matrices[0], size, matrices[1])
-
-
-@jit
-def _jacobians(
-    plan: Records,
-    points: Records,
-    species: Records,
-    roots: Floats,
-    matrices: Floats,
-    sizes: NDArray[np.int64],
-) -> None:
-    for i in range(len(points)):
-        load(plan, points[i], species)
-        host_growth(roots[i], points[i], species)
-        sizes[i] = jacobian(math.exp(roots[i]), points[i], species, matrices[i])
+        matrix = matrices[i % len(matrices)]
+        result.settled = shrinks(matrix, jacobian(hosts, point, species, matrix), spares)
 
 
 @jit
@@ -105,23 +91,16 @@ def _approach(
         share_out(point, species, pool, ends[i])
 
 
-def _as_objects(records: Records) -> list[SimpleNamespace]:
-    """Copy records into a form whose fields Python reads many times as fast."""
-    names = records.dtype.names or ()
-    rows = records.view(float).reshape(len(records), len(names))
-    return [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in rows]
-
-
 def _call(kernel: Callable[..., None], batch: Batch, points: Records, *arguments: object) -> None:
     """Run a kernel: as plain Python at first, and compiled once there is enough work for it."""
     if not len(points):
         return
     work = len(points) * (len(batch.plan) + 1)
-    _work_done[kernel] += work * _NEARBY if kernel is _approach else work
+    _work_done[kernel] += work if work < _SMALL_JOB else _PYTHON_ALLOWANCE
     with np.errstate(all="ignore"):
         if _work_done[kernel] < _PYTHON_ALLOWANCE:
-            plan, species = _as_objects(batch.plan), _as_objects(batch.plan)
-            getattr(kernel, "py_func", kernel)(plan, points, species, *arguments)
+            plan, species = as_objects(batch.plan), as_objects(batch.plan)
+            getattr(kernel, "py_func", kernel)(plan, as_objects(points), species, *arguments)
         else:
             kernel(batch.plan, points, batch.plan.copy(), *arguments)
 
@@ -184,13 +163,11 @@ def moduli(batch: Batch, points: Records, roots: Floats) -> Floats:
     largest = np.empty(len(points))
     for start in range(0, len(points), chunk):
         part = slice(start, start + chunk)
-        count = len(points[part])
-        matrices, sizes = np.empty((count, width, width)), np.empty(count, np.int64)
-        _call(_jacobians, batch, points[part], roots[part], matrices, sizes)
-        for size in set(sizes.tolist()):
-            alike = sizes == size
-            eigenvalues = np.linalg.eigvals(matrices[alike, :size, :size])
-            largest[part][alike] = abs(eigenvalues).max(axis=1)
+        matrices = np.zeros((len(points[part]), width, width))
+        results, densities, *_ = batch.empty_states(len(points[part]))
+        _call(_describe, batch, points[part], roots[part], matrices, results, densities)
+        used = np.flatnonzero(matrices.any(axis=(0, 1))).max(initial=0) + 1  # the rest is zero
+        largest[part] = abs(np.linalg.eigvals(matrices[:, :used, :used])).max(axis=1)
     return largest
 
 
@@ -198,7 +175,7 @@ def states_at(batch: Batch, points: Records, roots: Floats) -> States:
     """Return the state at each root, which has settled if it is stable."""
     states, width = batch.empty_states(len(points)), batch.hierarchy.count("S") + 1
     results, densities = states.results, states.parasitoids
-    _call(_describe, batch, points, roots, np.empty((2, width, width)), results, densities)
+    _call(_describe, batch, points, roots, np.empty((1, width, width)), results, densities)
     doubtful = results["settled"] == 0
     results["settled"][doubtful] = moduli(batch, points[doubtful], roots[doubtful]) < 1
     with np.errstate(divide="ignore"):

@@ -20,8 +20,8 @@ Axes = Mapping[str, Sequence[object] | np.ndarray]
 #: Each variable's own dimensions, and its array, in which the axes come first.
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
 
-# Chunks are small enough to balance the threads, and large enough that little time goes on Python.
-_CHUNKS_PER_THREAD, _FEWEST_POINTS, _MOST_POINTS, _MOST_STEPS = 4, 50, 4096, 50_000_000
+# Parts are small enough to balance the threads, and large enough that little time goes on Python.
+_PARTS_PER_THREAD, _FEWEST_POINTS, _MOST_POINTS, _MOST_STEPS = 4, 50, 4096, 50_000_000
 _NUMBERS = (
     *("hosts", "mortality", "richness", "generalist_richness", "specialist_richness"),
     *("richness_per_area", "pool"),
@@ -92,9 +92,18 @@ def sweep_together(
         "mean_hosts": np.empty(shape),
     }
 
-    def run(s: int, start: int, stop: int) -> None:
+    # A part holds points of one structure. Where parts are few, each takes every nth point, so
+    # that slow regions are shared among threads.
+    steps = max(s.generations * (len(s.batch.plan) + 1) for s in structures)
+    wanted = math.ceil((threads if solving else _PARTS_PER_THREAD * threads) / len(structures))
+    most = _MOST_POINTS if solving else min(_MOST_POINTS, _MOST_STEPS // steps + 1)
+    parts = max(min(wanted, size // _FEWEST_POINTS), math.ceil(size / most))
+
+    def work(job: int, _: int) -> None:
+        s, part = divmod(job, parts)
+        mine = slice(part * most, (part + 1) * most) if parts > wanted else slice(part, None, parts)
         batch, generations, shortcuts = structures[s]
-        picks = np.unravel_index(np.arange(start, stop), inner_shape) if inner else ()
+        picks = np.unravel_index(np.arange(*mine.indices(size)), inner_shape) if inner else ()
         columns = {name: inner[name][pick] for name, pick in zip(inner, picks, strict=True)}
         points = batch.points(generations, **columns)
         if solving:
@@ -108,19 +117,11 @@ def sweep_together(
         measured |= {"parasitoids": states.parasitoids, "log_specialists": states.log_specialists}
         measured["status"] = _STATUS_NAMES[measured["status"]]
         for name, values in measured.items():
-            target = out[name][s, start:stop]  # a shorter hierarchy leaves spare columns
+            target = out[name][s, mine]  # a shorter hierarchy leaves spare columns
             (target[:, : values.shape[1]] if values.ndim > 1 else target)[:] = values
 
-    def work(start: int, stop: int) -> None:
-        for s in range(start // size, (stop - 1) // size + 1):
-            run(s, max(start - s * size, 0), min(stop - s * size, size))
-
-    steps = max(s.generations * (len(s.batch.plan) + 1) for s in structures)
-    # Some runs take far longer than others, but all roots take about as long.
-    total, chunks = math.prod(shape), threads if solving else _CHUNKS_PER_THREAD * threads
-    chunk = min(max(-(-total // chunks), _FEWEST_POINTS), _MOST_POINTS, _MOST_STEPS // steps + 1)
     stops = [structure.batch.stop for structure in structures]
-    in_chunks(work, total, chunk, threads, progress, "sweep", stops)
+    in_chunks(work, len(structures) * parts, 1, threads, progress, "sweep", stops)
 
     stored = outer + list(inner)
     grid = tuple(len(axes[name]) for name in stored)

@@ -5,6 +5,9 @@ To step through it in a debugger, set ``NUMBA_DISABLE_JIT=1``.
 
 A *point* is one set of parameters, and ``species`` is a table with a row for each parasitoid, the
 best competitor first. Both are NumPy records of floats, whose fields are listed here.
+
+Division is slow, so parameters are divided before a density joins them, as in ``1.0 / b * E``. The
+processor can then divide while it waits for that density.
 """
 
 from typing import TypeVar
@@ -14,7 +17,7 @@ from numpy.typing import NDArray
 
 from parasitoids.models._jit import compilable
 from parasitoids.models.base import Floats, fields
-from parasitoids.models.escape import escape, random_search
+from parasitoids.models.escape import escape, escape_again, random_search
 
 Number = TypeVar("Number", float, Floats)
 Records = NDArray[np.record]
@@ -22,6 +25,8 @@ Records = NDArray[np.record]
 
 #: Stands for a trait that is the point's, and not a species' own.
 SHARED = -1.0
+#: An η below this counts as zero, for a / η could overflow.
+_NONE = 1e-290
 
 POINT = fields(
     "growth",  # F
@@ -52,6 +57,8 @@ SPECIES = fields(
     "parents",  # its last generation
     "log_scale",  # its density is adults × exp(log_scale), where a float could not hold it
     "attacks_per_increase",  # the solver's last answer, and so its next guess
+    # What `escape_again` last worked out in full.
+    *("known_attacks", "known_k", "known_risk", "known_escaped", "known_taken"),
 )
 
 
@@ -64,13 +71,13 @@ def survival(hosts: float, growth: float, capacity: float) -> float:
 @compilable
 def efficiency(search: float, max_attacks: float, searched: float) -> float:
     """Return a / (1 + aE/η) of eqs 4 and 5: a parasitoid among many hosts reaches few of them."""
-    return search / (1.0 + search * searched / max_attacks) if max_attacks > 0.0 else 0.0
+    return search / (1.0 + search / max_attacks * searched) if max_attacks > _NONE else 0.0
 
 
 @compilable
 def generalist_attacks(one: np.record, searched: float) -> float:
     """Return the attacks in eq. 4, by the h (1 − exp(−E/b)) adults that turn to this host."""
-    adults = one.generalist_max * random_search(searched / one.generalist_scale)[1]
+    adults = one.generalist_max * random_search(1.0 / one.generalist_scale * searched)[1]
     return efficiency(one.search, one.max_attacks, searched) * adults
 
 
@@ -101,7 +108,7 @@ def generation(point: np.record, species: Records, hosts: float) -> tuple[float,
             if one.differs > 0.0:
                 per_specialist = efficiency(one.search, one.max_attacks, searched)
             one.attacks = per_specialist * one.adults
-            escaped, taken = escape(one.attacks, one.k)
+            escaped, taken = escape_again(one)  # escape(one.attacks, one.k)
             one.reared = exposed * left * taken  # eq. 3: it gets only what its betters left
             left *= escaped
         else:  # eq. 4: it lives mostly on other hosts, and comes when this one is common
@@ -140,7 +147,7 @@ def load(plan: Records, point: np.record, species: Records) -> None:
         if one.specialist > 0.0:
             one.k = one.own_k = point.k_specialist if own.own_k == SHARED else own.own_k
             one.adults = point.specialists if own.adults == SHARED else own.adults
-            one.log_scale = one.attacks_per_increase = 0.0
+            one.log_scale = one.attacks_per_increase = one.known_k = 0.0
         else:
             h, b = own.generalist_max, own.generalist_scale
             one.k = point.k_generalist if own.own_k == SHARED else own.own_k

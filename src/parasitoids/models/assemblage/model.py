@@ -18,7 +18,6 @@ from parasitoids.models.assemblage._arguments import (
     check_argument,
 )
 from parasitoids.models.assemblage._batch import Batch
-from parasitoids.models.assemblage._branches import equilibria, folds
 from parasitoids.models.assemblage._runs import step, step_with
 from parasitoids.models.assemblage._solving import settle
 from parasitoids.models.assemblage._sweep import sweep_together
@@ -208,6 +207,8 @@ class Assemblage(Model):
         >>> found.hosts.round().tolist(), found.stable.tolist()
         ([9.0, 1942944.0, 6171897.0], [True, False, True])
         """
+        from parasitoids.models.assemblage._branches import equilibria  # pandas is slow to load
+
         refuges = FRACTION.array("refuge", self.refuge if refuge is None else refuge)
         if refuges.ndim > 1 or not refuges.size:
             raise ValueError(f"refuge must be a number or a flat list of them; got {refuge!r}")
@@ -223,6 +224,8 @@ class Assemblage(Model):
         >>> ps.Assemblage("GGGG").folds().refuge.round(3).tolist()
         [0.157, 0.234]
         """
+        from parasitoids.models.assemblage._branches import folds
+
         return folds(Batch(self))
 
     def as_map(self) -> Map:

@@ -31,7 +31,7 @@ def _neighbours() -> Ints:
     down, right = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]).T
     row, column = cell // SIDE + down, cell % SIDE + right
     inside = (row >= 0) & (row < SIDE) & (column >= 0) & (column < SIDE)
-    return np.ascontiguousarray(np.where(inside, row * SIDE + column, cell))
+    return np.ascontiguousarray(np.where(inside, row * SIDE + column, cell), np.uint32)
 
 
 _NEIGHBOURS = _neighbours()

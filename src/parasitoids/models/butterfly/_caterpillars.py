@@ -45,6 +45,16 @@ def leave_plants(rng: Generator, females: int, rules: CaterpillarRules) -> Ints:
 
 
 @compilable
+def _reached(state: SiteState, fallen: Ints, ants: int) -> Ints:
+    """Return the cells in which larvae have fallen near a nest of these ants."""
+    cells, found = np.empty(CELLS, np.uint32), 0
+    for cell in range(CELLS):
+        cells[found] = cell
+        found += (state.ants[cell] == ants) & (fallen[cell] > 0)
+    return cells[:found]
+
+
+@compilable
 def enter_nests(rng: Generator, state: SiteState, rules: CaterpillarRules, fallen: Ints) -> None:
     """Apply steps (iii) to (v), and note how much vernal brood the caterpillars will eat.
 
@@ -54,16 +64,15 @@ def enter_nests(rng: Generator, state: SiteState, rules: CaterpillarRules, falle
     """
     for cell in range(CELLS):
         state.eaten[cell] = state.caterpillars[cell] = state.parasitised[cell] = 0
-        if state.ants[cell] == HOST_ANT and fallen[cell] > 0:
-            workers = state.workers[cell]
-            adoption = workers / (workers + rules.foraging_size)  # step (iii)
-            places = workers / rules.workers_per_caterpillar
-            settling = adoption * rules.nest_survival  # step (iv)
-            settled = binomial(rng, fallen[cell], settling, int(places) + 1)  # eq. 2
-            state.caterpillars[cell] = min(settled, int(places))  # step (v), eq. 3
-            if settled:
-                state.eaten[cell] = min(settled / places, 1.0)  # eq. 3
-    for cell in range(CELLS):
-        if state.ants[cell] == OTHER_ANT and fallen[cell] > 0:
-            adoption = state.workers[cell] / (state.workers[cell] + rules.foraging_size)
-            state.eaten[cell] = rules.other_eaten * binomial(rng, fallen[cell], adoption, 1)
+    for cell in _reached(state, fallen, HOST_ANT):
+        workers = state.workers[cell]
+        adoption = workers / (workers + rules.foraging_size)  # step (iii)
+        places = workers / rules.workers_per_caterpillar
+        settling = adoption * rules.nest_survival  # step (iv)
+        settled = binomial(rng, fallen[cell], settling, int(places) + 1)  # eq. 2
+        state.caterpillars[cell] = min(settled, int(places))  # step (v), eq. 3
+        if settled:
+            state.eaten[cell] = min(settled / places, 1.0)  # eq. 3
+    for cell in _reached(state, fallen, OTHER_ANT):
+        adoption = state.workers[cell] / (state.workers[cell] + rules.foraging_size)
+        state.eaten[cell] = rules.other_eaten * binomial(rng, fallen[cell], adoption, 1)

@@ -5,16 +5,21 @@ NumPy samples other distributions. A draw is an integer: a difference in the las
 probability, between processors, changes it about once in 10¹⁶ times.
 """
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from parasitoids.models._jit import compilable
 
-Ints = NDArray[np.int64]
+#: Whole numbers. Those that pick a place in an array are unsigned, which numba looks up faster.
+Ints = NDArray[np.integer]
 
 #: Binomial trials per inversion. (1 − p)¹⁶ cannot underflow for any p < 1.
 _BLOCK = 16
+#: The binomial coefficients, by trials and hits.
+_WAYS = np.array([[math.comb(n, i) for i in range(_BLOCK)] for n in range(_BLOCK + 1)], float)
 #: Slices of the unit interval. A power of two makes the slicing exact.
 _SLICES = 512
 #: A probability below this is taken as zero, because arithmetic near underflow is slow.
@@ -27,9 +32,9 @@ def stream(seed: int, *key: int) -> Generator:
 
 
 @compilable
-def below(rng: Generator, count: int) -> int:
+def below(rng: Generator, count: int) -> np.uint32:
     """Draw one of 0, ..., count − 1."""
-    return int(rng.random() * count)
+    return np.uint32(rng.random() * count)
 
 
 @compilable
@@ -37,18 +42,18 @@ def binomial(rng: Generator, trials: int, chance: float, most: int) -> int:
     """Draw min(Binomial(trials, chance), most), at a cost that ends when ``most`` is reached."""
     if chance >= 1.0:
         return min(trials, most)
-    odds = chance / (1.0 - chance)
+    odds, none_in_full_block = chance / (1.0 - chance), (1.0 - chance) ** _BLOCK
     hits = 0
     while trials > 0 and hits < most:
         block = min(trials, _BLOCK)
         trials -= block
-        count, mass = 0, (1.0 - chance) ** block  # the probability of `count` hits in the block
-        left = rng.random() - mass
-        while left >= 0.0 and count < min(block, most - hits):
-            mass *= odds * (block - count) / (count + 1)
-            left -= mass
-            count += 1
-        hits += count
+        # `each_way` is the probability of one particular way to have `count` hits in the block.
+        each_way = none_in_full_block if block == _BLOCK else (1.0 - chance) ** block
+        left = rng.random()
+        for count in range(min(block, most - hits)):
+            left -= _WAYS[block, count] * each_way
+            hits += left >= 0.0
+            each_way *= odds
     return hits
 
 
@@ -64,7 +69,7 @@ def negative_binomials(rng: Generator, mean: float, k: float, size: int, most: i
     cdf[most] = 1.0
 
     # The least count that each slice of the unit interval can give, where its search may start.
-    least = np.empty(_SLICES, np.int64)
+    least = np.empty(_SLICES, np.uint32)
     count = 0
     for part in range(_SLICES):
         while cdf[count] * _SLICES <= part:
@@ -74,8 +79,8 @@ def negative_binomials(rng: Generator, mean: float, k: float, size: int, most: i
     counts = np.empty(size, np.int64)
     for draw in range(size):
         uniform = rng.random()
-        count = least[int(uniform * _SLICES)]
-        while cdf[count] <= uniform:
+        count = least[np.uint32(uniform * _SLICES)]
+        while cdf[np.uint32(count)] <= uniform:
             count += 1
         counts[draw] = count
     return counts

@@ -30,12 +30,8 @@ from parasitoids.models.butterfly.state import (
 _YEAR = np.dtype([(name, float) for name in SERIES], align=True)
 #: With the wasp gone, this many adults are taken to be out of danger.
 _SAFE = 50
-
-
-@compilable
-def _females(rng: Generator, adults: int) -> int:
-    """Draw how many of the adults are female. Each is so with probability one half."""
-    return binomial(rng, adults, 0.5, adults)
+#: The chance that an adult is female.
+_FEMALE = 0.5
 
 
 @compilable
@@ -77,8 +73,8 @@ def advance(
     """
     butterflies, wasps = _count_adults(state)
     for generation in range(len(record)):
-        laying = _females(rng, butterflies) + new_butterflies
-        searching = _females(rng, wasps) + new_wasps
+        laying = binomial(rng, butterflies, _FEMALE, butterflies) + new_butterflies
+        searching = binomial(rng, wasps, _FEMALE, wasps) + new_wasps
         new_butterflies = new_wasps = 0
 
         rear_broods(state, ants)
@@ -129,9 +125,13 @@ class Simulator(NamedTuple):
         stop_early: bool,
     ) -> SiteRun:
         """Simulate from a copy of the state, once ``butterflies`` and ``wasps`` females arrive."""
-        state = SiteState._make(array.copy() for array in self.start)
+        # The kernel gets the cells' arrays in one record, for which numba compiles it sooner.
+        cells = {name: array for name, array in self.start._asdict().items() if name != "tillers"}
+        layout = np.dtype((np.record, [(name, cells[name].dtype, CELLS) for name in cells]))
+        meadow = np.array([tuple(cells.values())], layout)[0]
+        state = self.start._replace(**{name: meadow[name] for name in cells})
         record = np.empty(generations, _YEAR)
         rules = self.ants, self.caterpillars, search
-        record = record[: advance(rng, state, *rules, butterflies, wasps, stop_early, record)]
+        record = record[: advance(rng, meadow, *rules, butterflies, wasps, stop_early, record)]
         series = {name: record[name].copy() for name in SERIES}
         return SiteRun(_fate(self.start.butterflies, record), state, wasps_released=wasps, **series)

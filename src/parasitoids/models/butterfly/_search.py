@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from parasitoids.models._jit import compilable, jit
+from parasitoids.models._jit import compilable
 from parasitoids.models.butterfly._draws import Ints, below, binomial
 from parasitoids.models.butterfly.state import CELLS, HOST_ANT, SIDE, VACANT, SiteState
 
@@ -29,10 +29,10 @@ class SearchRules(NamedTuple):
     min_caterpillars: int
 
 
-@jit
+@compilable
 def find_cue_cells(state: SiteState, rules: SearchRules) -> Ints:
     """Return the cells that a wasp searches closely if she inspects them."""
-    cells, found = np.empty(CELLS, np.int64), 0
+    cells, found = np.empty(CELLS, np.uint32), 0
     for cell in range(CELLS):
         cells[found] = cell
         found += (

@@ -252,7 +252,7 @@ class ButterflySite(Model):
     def _caterpillar_rules(self, state: SiteState) -> CaterpillarRules:
         buds = state.tillers * self.buds
         return CaterpillarRules(
-            np.repeat(np.arange(CELLS), state.gentians),
+            np.repeat(np.arange(CELLS, dtype=np.uint32), state.gentians),
             buds,
             int(buds.max(initial=0)),
             self.eggs,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import bdtr
 
 from parasitoids.models._checks import NON_NEGATIVE, one_of, whole
 from parasitoids.models.base import Model
@@ -115,16 +116,16 @@ class Wasp(Model):
 
         If she never came back to a nest this would be ½ E[S] times the mean of min(ν, C).
         """
-        from scipy.stats import binom  # slow to import, and needed only here
-
         hosts = self._cue_caterpillars(state)
         cue_cells = hosts.size
         if not hosts.any():
             return 0.0
         counts = np.arange(self.searches + 1)
-        searched = binom.pmf(counts, self.inspections, cue_cells / CELLS)
-        searched[-1] = binom.sf(self.searches - 1, self.inspections, cue_cells / CELLS)
-        visits = binom.pmf(counts[:, None], counts, 1 / cue_cells) @ searched
+        # The chances of each S, and of each V. bdtr is the binomial's distribution function.
+        at_most = bdtr(counts[:-1], self.inspections, cue_cells / CELLS)
+        searched = np.diff(at_most, prepend=0, append=1)
+        at_most = bdtr(np.minimum(counts[:, None], counts), counts, 1 / cue_cells)
+        visits = np.diff(at_most, axis=0, prepend=0) @ searched
         hosts = hosts[hosts > 0, None]
         if self.nest_search == "avoid":
             taken = np.minimum(hosts, self.attacks * counts)

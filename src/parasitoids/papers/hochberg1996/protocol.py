@@ -3,7 +3,7 @@
 import itertools
 import math
 import zlib
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,7 @@ _SERIES = (
 
 def _key(wasp: Wasp | None) -> int:
     """Return a number that stands for a wasp's behaviour, and so gives her streams of her own."""
-    behaviour = astuple(wasp) if isinstance(wasp, Wasp) else None
+    behaviour = tuple(wasp._parameters().values()) if isinstance(wasp, Wasp) else None
     return zlib.crc32(repr(behaviour).encode())
 
 
@@ -180,7 +180,7 @@ def ensemble(
             if run.fate == Fate.PERSISTS or not stop_early:
                 means[index], deviations[index] = _summary(run)
 
-    chunk = max(3 * WASP_GENERATIONS // generations, 1)
+    chunk = max(WASP_GENERATIONS // generations, 1)
     in_chunks(work, total, chunk=chunk, threads=threads, label="invasions")
 
     crashes = np.isin(fates, [Fate.WASP_CRASHED, Fate.BOTH_EXTINCT])
