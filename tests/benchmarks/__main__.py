@@ -13,7 +13,7 @@ from tests.benchmarks import against, waits
 
 TOPICS = ("solve", "sweep", "bifurcation", "lattice", "butterfly", "cv2")
 #: These take many minutes, so they run only when named.
-WAITS = ("readme", "book", "test")
+WAITS = ("readme", "chapters", "book", "test")
 # pynamicalsys is under the GPL, so it is installed apart from the project's own packages.
 RIVAL_FOLDER = ROOT / "_build" / "bench-packages"
 RIVAL = (
@@ -43,7 +43,7 @@ def main() -> None:
         "--against",
         type=Path,
         metavar="FOLDER",
-        help="compare the sweeps with those of another checkout, and run no topic unless named",
+        help=f"compare the sweeps with another checkout's, or else any of {', '.join(WAITS)}",
     )
     options = parser.parse_args()
     topics = options.topics or (() if options.against else TOPICS)
@@ -55,11 +55,12 @@ def main() -> None:
         install_rival()
     with tempfile.TemporaryDirectory() as cache:
         os.environ.update(NUMBA_CACHE_DIR=cache, NUMBA_NUM_THREADS="2", PARASITOIDS_PROGRESS="0")
-        if options.against:
-            against.report(ROOT, options.against.resolve())
+        checkouts = [ROOT, options.against.resolve()] if options.against else [ROOT]
+        if not topics:
+            against.report(*checkouts)
         for topic in topics:
             if topic in WAITS:
-                waits.report(topic)
+                waits.report(topic, checkouts)
                 continue
             if topic == "cv2":
                 importlib.import_module("tests.benchmarks.scaling_cv2").main()

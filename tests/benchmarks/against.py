@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 
 #: The sides take turns this many times, and a job is repeated this often in each turn.
-TURNS, REPEATS = 2, 3
+TURNS, REPEATS = 3, 6
 
 
 def _seconds() -> dict[str, float]:
