@@ -1,10 +1,12 @@
 """Tests of a chapter that has just been run to its end, in the kernel that ran it."""
 
+import json
 import tempfile
 import tomllib
 from pathlib import Path
 
 import nbformat
+import papermill
 import pytest
 
 from booktools import ROOT
@@ -13,7 +15,7 @@ from booktools.checks.claims import paper_keys
 from booktools.commands import figure_numbers
 from booktools.site import execution, harvest
 from parasitoids.book.book_run import BookRun
-from parasitoids.book.chapter import FIGURE_KEY
+from parasitoids.book.chapter import FIGURE_KEY, NOTICE
 
 ADVICE = "If that is meant, look at the result and accept it with `run.py refresh`."
 #: Once every picture has been rendered, a test that reads only what is drawn can spare that.
@@ -34,6 +36,10 @@ def case(name):
 def figures_in(outputs):
     names = (output.get("metadata", {}).get(FIGURE_KEY) for output in outputs)
     return list(dict.fromkeys(filter(None, names)))
+
+
+def plain_text(output):
+    return output.get("data", {}).get("text/plain", "")
 
 
 class Run:
@@ -114,6 +120,22 @@ def an_edited_cell_gives_a_figure_that_says_so(run):
         assert not any(text in words for text in edit["no_longer_says"]), words
 
 
+def changed_parameters_change_the_results_and_every_figure_says_so(run):
+    parameters, changed = case(run.name)["parameters"], case(run.name)["expect"]["changed"]
+    notebook = papermill.execute_notebook(run.file.path, None, parameters, prepare_only=True)
+    run.execute("%reset -f")
+    cells = [run.execute(cell.source) for cell in execution.code_cells(notebook)]
+    (printed,) = run.execute("import json; print(json.dumps(chapter.values), end='')")
+    before, after = BookRun.load(run.name).values, json.loads(printed["text"])
+    assert [value for value in changed if after[value] != before[value]] == changed != []
+    for outputs in filter(figures_in, cells):
+        notices = [text for text in map(plain_text, outputs) if text.startswith(NOTICE)]
+        assert len(notices) == len(figures_in(outputs))
+        assert all(f"{parameter} = " in notices[0] for parameter in parameters)
+    comparison = plain_text(cells[-1][-1])
+    assert any(before[value] in comparison and after[value] in comparison for value in changed)
+
+
 def tests_of(name):
     """Return a chapter's tests, in an order in which none spoils the next."""
     tests = [
@@ -121,4 +143,6 @@ def tests_of(name):
         numbers_and_verdicts_are_the_committed_ones,
         every_drawing_cell_can_be_run_again,
     ]
-    return [*tests, an_edited_cell_gives_a_figure_that_says_so] if name in paper_keys() else tests
+    if name in paper_keys():
+        tests.append(an_edited_cell_gives_a_figure_that_says_so)
+    return [*tests, changed_parameters_change_the_results_and_every_figure_says_so]

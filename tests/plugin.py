@@ -4,6 +4,8 @@ nbval runs each cell and compares its text. The tests in ``tests/chapter_run.py`
 same kernel, as a reader does after Run All.
 """
 
+import gc
+
 import pytest
 from nbval.plugin import IPyNbFile
 
@@ -55,6 +57,10 @@ def pytest_collection_modifyitems(items):
         if not item.get_closest_marker("slow"):
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
     items.sort(key=lambda item: (item.path.suffix != ".ipynb", not item.get_closest_marker("slow")))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # all that is loaded by now stays, so the garbage collector need not visit it
 
 
 @pytest.hookimpl(wrapper=True)

@@ -103,6 +103,9 @@ assert plt.imread("mine.png").std() > 0
     """chapter.finish(key_numbers={"growth": "Growth"})""",
 )
 CASE = """
+parameters = {growth = 3.0}
+expect = {changed = ["growth"]}
+
 [[edit]]
 old = '[0, 1], "hosts": [1, growth], "lost": ["never", None]'
 new = '[0, 1, 2], "hosts": [1, 2, 4]'

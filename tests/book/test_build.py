@@ -2,10 +2,7 @@
 
 import hashlib
 import json
-import os
 import re
-import subprocess
-import sys
 
 import nbformat
 import pandas as pd
@@ -15,7 +12,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 import parasitoids as ps
-from booktools.site import citation, launch
+from booktools.site import citation, execution, launch
 from tests.tiny_book import CELLS, TinyBook
 
 REPOSITORY = "https://github.com/someone/somewhere"
@@ -179,22 +176,36 @@ def test_an_address_must_be_a_plain_web_address(address):
         citation.checked_address(address)
 
 
-def executes(book, reuse=True):
-    """Bring the tiny chapter's results up to date, as a build does, and say if it had to run."""
-    program = "from booktools.site.execution import execute_all\n"
-    program += f"print(execute_all(['toy1900'], reuse={reuse}))"
-    settings = os.environ | {"PYTHONPATH": str(book.root / "src")}
-    printed = subprocess.check_output([sys.executable, "-c", program], env=settings, text=True)
-    return printed.endswith("True\n")
+def test_results_are_reused_only_if_asked_and_only_while_they_hold(tmp_path, monkeypatch):
+    book = TinyBook(tmp_path)
+
+    async def execute(name, lines, folder):
+        folder.mkdir(parents=True, exist_ok=True)
+
+    places = {"ROOT": book.root, "BOOK": book.root / "book", "RUNS": book.root / "_build/runs"}
+    for name, value in {**places, "execute": execute}.items():
+        monkeypatch.setattr(execution, name, value)
+
+    def executes(reuse=True):
+        return execution.execute_all(["toy1900"], reuse=reuse)
+
+    assert executes()
+    book.edit("book/toy1900.ipynb", " here.", " in new words.")
+    assert not executes()
+    assert executes(reuse=False)
+    for edit in [
+        ("src/booktools/checks/toy1900/claims.toml", "minimum = 3", "minimum = 2.5"),
+        ("data/README.md", "Made up", "Simulated"),
+        ("book/toy1900.ipynb", "growth = 2.0", "growth = 9.0"),
+    ]:
+        book.edit(*edit)
+        assert executes()
+        assert not executes()
 
 
-def test_a_rebuild_reuses_results_only_if_asked_and_only_while_they_hold(book):
+def test_a_rebuild_shows_new_results_on_every_page(book):
     """This changes the book, so it comes after the tests that read it."""
     book.edit("book/toy1900.ipynb", " here.", " in new words.")
-    assert not executes(book)
-    assert executes(book, reuse=False)
-    book.edit("src/booktools/checks/toy1900/claims.toml", "minimum = 3", "minimum = 2.5")
-    assert executes(book)
     book.edit("book/toy1900.ipynb", "growth = 2.0", "growth = 9.0")
     done = book.run("book", "--reuse")
     assert re.findall(r"Executed (\w+)", done.stdout).count("toy1900") == 1, done.stderr

@@ -1,7 +1,6 @@
 """Every chapter's structure and parameters. nbval and tests/chapter_run.py execute them besides."""
 
 import ast
-import json
 import re
 
 import nbformat
@@ -16,7 +15,7 @@ from booktools.site import execution
 from booktools.site.harvest import HEADLINES
 from parasitoids.book.book_run import BookRun
 from parasitoids.book.chapter import FIGURE_KEY, NOTICE
-from tests.chapter_run import NO_RENDERING, case, figures_in
+from tests.chapter_run import case, figures_in, plain_text
 
 each_chapter = pytest.mark.parametrize("name", chapter_names())
 #: The figures that show no numbers.
@@ -29,10 +28,6 @@ def code_cells(name):
 
 def outputs(cells):
     return [output for cell in cells for output in cell.outputs]
-
-
-def plain_text(output):
-    return output.get("data", {}).get("text/plain", "")
 
 
 @each_chapter
@@ -91,23 +86,11 @@ def test_nbconvert_keeps_the_alt_text_and_writes_a_python_script():
 
 
 @pytest.mark.slow
-@each_chapter
-def test_changed_parameters_change_the_results_and_every_figure_says_so(
-    name, tmp_path, monkeypatch
-):
-    parameters, changed = case(name)["parameters"], case(name)["expect"]["changed"]
+def test_papermill_runs_a_chapter_in_a_kernel_of_its_own(tmp_path, monkeypatch):
+    """tests/chapter_run.py tries every chapter's parameters, in the kernel that nbval leaves."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PARASITOIDS_PROGRESS", "0")
-    (tmp_path / "start.py").write_text(NO_RENDERING)
-    monkeypatch.setenv("PYTHONSTARTUP", str(tmp_path / "start.py"))
-    report = "import json; print(json.dumps(chapter.values), file=open({folder} + '/v', 'w'))"
-    notebook = rerun.rerun(BOOK / f"{name}.ipynb", parameters, tmp_path, [report])
-    before, after = BookRun.load(name).values, json.loads((tmp_path / name / "v").read_text())
-    assert [value for value in changed if after[value] != before[value]] == changed != []
-    cells = execution.code_cells(notebook)
-    for cell in (cell for cell in cells if figures_in(cell.outputs)):
-        notices = [text for text in map(plain_text, cell.outputs) if text.startswith(NOTICE)]
-        assert len(notices) == len(figures_in(cell.outputs))
-        assert all(f"{parameter} = " in notices[0] for parameter in parameters)
-    comparison = plain_text(outputs(cells)[-1])
-    assert any(before[value] in comparison and after[value] in comparison for value in changed)
+    notebook = rerun.rerun(BOOK / "primer.ipynb", case("primer")["parameters"], tmp_path)
+    shown = outputs(execution.code_cells(notebook))
+    assert figures_in(shown) == list(figure_numbers.committed("primer"))
+    assert "Your run" in plain_text(shown[-1])

@@ -3,7 +3,6 @@
 ``CHANGELOG.md`` lists the exceptions. The counts here are simulated.
 """
 
-import runpy
 import shlex
 from pathlib import Path
 
@@ -15,9 +14,13 @@ import pytest
 from parasitoids.cli import main
 
 
-def run(name):
+def run(name, changes=()):
     plt.switch_backend("agg")
-    variables = runpy.run_path(str(Path(__file__).with_name("programs") / f"{name}.txt"))
+    program = (Path(__file__).with_name("programs") / f"{name}.txt").read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in program
+        program = program.replace(old, new)
+    exec(compile(program, name, "exec"), variables := {"__name__": name})
     plt.close("all")
     return variables
 
@@ -47,7 +50,12 @@ def test_the_readme():
 
 
 def test_the_tutorial(capsys):
-    variables = run("tutorial")
+    coarser = [
+        ("0.4, 2, 17)", "0.4, 2, 5)"),
+        ("0, 0.3, 25)", "0, 0.3, 7)"),
+        ("29, 217)", "29, 28)"),
+    ]
+    variables = run("tutorial", coarser)  # the same calls, on fewer points
     assert variables["by_itself"] == pytest.approx(np.exp(2))
     printed = capsys.readouterr().out
     for line in ("As above, for longer: settled", "Even risk: extinct", "with search = 0.068"):

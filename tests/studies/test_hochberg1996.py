@@ -23,8 +23,15 @@ def test_every_set_fits_the_wasp_free_facts_on_new_sites(name):
     assert facts["dry_share"] > 0.75
 
 
-@pytest.mark.slow
-def test_the_procedure_gives_the_committed_values():
+def test_the_procedure_is_the_one_that_gave_the_committed_values():
+    """It is seeded, so a tenth of the effort shows any change. If one is meant, fit again."""
+    rough = calibration.calibrate(ButterflySite(), effort=1)
+    assert (rough.nest_size, rough.productivity) == (794, 1.66)
+    assert calibration.calibrate.__kwdefaults__["effort"] == 10
+
+
+def test_the_committed_values_give_the_committed_facts(monkeypatch):
+    monkeypatch.setattr(calibration, "calibrate", lambda _: parameter_sets()["central"])
     committed = pd.read_csv(FITS_FILE, index_col="set").loc["central"].to_dict()
     assert calibration.fit_row({}) == pytest.approx(committed, rel=1e-12)
 
