@@ -31,7 +31,8 @@ def paste(page, text):
 
 
 def choose(page, content):
-    page.locator("textarea").fill("")
+    page.get_by_role("button", name="Clear").click()
+    expect(page.locator(".ps-status")).to_be_empty()  # or the last file's message might be read
     file = {"name": "counts.csv", "mimeType": "text/csv", "buffer": content}
     page.locator("[type=file]").set_input_files(file)
     expect(page.locator(".ps-status")).not_to_be_empty()
