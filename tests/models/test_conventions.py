@@ -133,6 +133,15 @@ def test_the_scale_is_logarithmic_only_for_a_wide_range():
     assert len(axes(ps.Assemblage(refuge=0.5)).get_legend().get_texts()) == 3
 
 
+def test_a_legend_gives_a_capital_to_words_but_not_to_symbols_or_a_readers_own_labels():
+    ax = Figure().subplots()
+    ax.axhline(1, label="growth = 2")
+    start = {"hosts": 1, "n": 1, "p_lag": 1}
+    ps.CustomModel(lambda hosts, n, p_lag: (hosts, n, p_lag), start).run(3).plot(ax)
+    names = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert names == ["growth = 2", "Hosts", "n", "p_lag"]
+
+
 @pytest.mark.parametrize("theme", ["default", "dark_background"])
 @each([ps.Web(search=np.full((3, 4), 0.1)), ps.Web(search=np.full((5, 5), 0.1))])
 def test_a_plot_is_legible_on_any_theme_and_is_saved_with_truetype_fonts(model, theme, tmp_path):

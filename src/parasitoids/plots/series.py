@@ -6,11 +6,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike
 
 from parasitoids.plots import style
 
-Curves = Mapping[str, ArrayLike]
+Curves = Mapping[str, np.ndarray]
 
 _HOST_COLOURS = style.HOST, style.SKY, style.GREY
 _PARASITOID_COLOURS = style.PARASITOID, style.GREEN, style.PURPLE, style.ORANGE
@@ -35,7 +34,7 @@ def _axes(ax: Axes | None) -> Axes:
 
 def _draw(
     ax: Axes,
-    x: ArrayLike,
+    x: np.ndarray,
     curves: Curves,
     colours: Sequence[str],
     dashes: Sequence[object],
@@ -47,12 +46,11 @@ def _draw(
     boldest, faintest = (0.2, 0.75) if on_dark else (0.95, 0.35)
     shades = mpl.colormaps[ramp](np.linspace(boldest, faintest, len(curves)))
     for i, (name, y) in enumerate(curves.items()):
-        # The legend leaves out a label that starts with an underscore.
-        label = f"_{name}" if many and 0 < i < len(curves) - 1 else name
         ax.plot(
             x,
             y,
-            label=label,
+            # The legend leaves out a label that starts with an underscore.
+            label=f"_{name}" if many and 0 < i < len(curves) - 1 else name,
             color=shades[i] if many else colours[i],
             linestyle=dashes[0 if many else i],
             linewidth=0.9 if many else None,
@@ -61,14 +59,14 @@ def _draw(
 
 
 def plot_populations(
-    x: ArrayLike, hosts: Curves, parasitoids: Curves, ax: Axes | None, log: bool | None, unit: str
+    x: np.ndarray, hosts: Curves, parasitoids: Curves, ax: Axes | None, log: bool | None, unit: str
 ) -> Axes:
     """Draw named populations against the generations ``x``, with the hosts in shades of blue."""
     ax = _axes(ax)
     _draw(ax, x, hosts, _HOST_COLOURS, _HOST_DASHES, "Blues")
     _draw(ax, x, parasitoids, _PARASITOID_COLOURS, _PARASITOID_DASHES, "YlOrRd")
-    arrays = map(np.asarray, (*hosts.values(), *parasitoids.values()))
-    positive = [values[values > 0] for values in arrays if (values > 0).any()]
+    curves = {**hosts, **parasitoids}
+    positive = [values[values > 0] for values in curves.values() if (values > 0).any()]
     if positive:
         low, high = min(map(np.min, positive)), max(map(np.max, positive))
         if high > _WIDE * low if log is None else log:
@@ -78,11 +76,14 @@ def plot_populations(
         else:
             ax.set_ylim(bottom=0, auto=None)
     ax.set_ylabel(unit)
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    for text in ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False).get_texts():
+        # A word takes a capital, but a symbol such as n or p_lag keeps its case.
+        if (name := text.get_text()) in curves and len(name) > 3 and name[:4].isalpha():
+            text.set_text(name[0].upper() + name[1:])
     return ax
 
 
-def plot_survival(generations: ArrayLike, shares: ArrayLike, *, ax: Axes | None = None) -> Axes:
+def plot_survival(generations: np.ndarray, shares: np.ndarray, *, ax: Axes | None = None) -> Axes:
     """Draw the share of runs that are still going, as steps."""
     ax = _axes(ax)
     ax.step(generations, shares, where="post")
