@@ -9,10 +9,12 @@ import sys
 import nbformat
 import pandas as pd
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 from booktools import ROOT, TaskError
 from booktools.commands import browser, environment
-from booktools.commands.rerun import parse_value, rerun_and_report
+from booktools.commands.rerun import parse_value, rerun, rerun_and_report
+from booktools.site.execution import METADATA
 from tests.tiny_book import CELLS, TinyBook
 
 
@@ -58,6 +60,25 @@ def test_chapter_reruns_a_copy_and_reads_files_from_the_users_folder(book, tmp_p
     assert pd.read_csv(book.root / "output/toy1900/1.csv").hosts.tolist() == [1, 4]
     assert (book.root / "output/toy1900/1.png").read_bytes().startswith(b"\x89PNG")
     assert (book.root / "output/toy1900/1.pdf").read_bytes().startswith(b"%PDF")
+
+
+#: On a busy machine, a kernel may still be at work on a request that it has just answered.
+LINGERING = """
+import time
+handlers = get_ipython().kernel.shell_handlers
+async def linger(*message, answer=handlers["kernel_info_request"]):
+    await answer(*message)
+    time.sleep(0.05)
+handlers["kernel_info_request"] = linger
+"""
+
+
+def test_a_rerun_ends_quietly_though_its_kernel_lingers(tmp_path, capfd):
+    cell = new_code_cell(LINGERING)
+    parameters = new_code_cell("growth = 2", metadata={"tags": ["parameters"]})
+    nbformat.write(new_notebook(cells=[parameters, cell], metadata=METADATA), tmp_path / "a.ipynb")
+    rerun(tmp_path / "a.ipynb", {}, tmp_path / "output")
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Rerun a chapter with a reader's parameters."""
 
 import ast
+import asyncio
 import contextlib
 import sys
 from collections.abc import Iterable, Mapping
@@ -19,6 +20,17 @@ from parasitoids.models._checks import one_of
 #: A reader gets every figure in every format.
 _IMAGES = "harvest.write_images(chapter, {folder}, harvest.KINDS)"
 _WORDS = {"true": True, "false": False, "none": None}
+
+
+class _Kernel(execution.EncryptedKernel):
+    """Has a moment to finish papermill's last request.
+
+    Shutting down begins with an interrupt, which a kernel still at work reports as an error.
+    """
+
+    async def shutdown_kernel(self, now: bool = False) -> None:  # type: ignore[override]
+        await asyncio.sleep(0.5)
+        await super().shutdown_kernel(now=now)
 
 
 def parameters_cell(file: Path) -> str:
@@ -76,7 +88,7 @@ def rerun(
             progress_bar=False,
             request_save_on_cell_execute=False,
             stderr_file=sys.stderr,
-            kernel_manager_class=execution.EncryptedKernel,
+            kernel_manager_class=_Kernel,
         )
     except papermill.PapermillExecutionError as error:
         raise TaskError(f"{error.ename}: {error.evalue}\nThe traceback is in {result}") from None
