@@ -83,10 +83,15 @@ def _with_citations(text: str, fallback: str) -> str:
     return CITATION.sub(written, text)
 
 
+@cache
+def _style() -> Style:
+    return Style()  # slow to make, for it searches every installed package for plugins
+
+
 def _references(keys: Iterable[str]) -> str:
     lines = []
     for entry in sorted(map(_entry, keys), key=lambda e: (_authors(e), e.fields["year"], e.key)):
-        text = Style().format_entry("", entry).text.render_as("text").replace("\xa0", " ")
+        text = _style().format_entry("", entry).text.render_as("text").replace("\xa0", " ")
         if doi := entry.fields.get("doi"):
             text = text.replace(f"doi:{doi}", f"[doi:{doi}]({_doi_link(doi)})")
         lines.append(f"- {text}")
