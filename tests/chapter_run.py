@@ -123,7 +123,7 @@ def an_edited_cell_gives_a_figure_that_says_so(run):
 def changed_parameters_change_the_results_and_every_figure_says_so(run):
     parameters, changed = case(run.name)["parameters"], case(run.name)["expect"]["changed"]
     notebook = papermill.execute_notebook(run.file.path, None, parameters, prepare_only=True)
-    run.execute("%reset -f")
+    run.execute("%reset_selective -f .")
     cells = [run.execute(cell.source) for cell in execution.code_cells(notebook)]
     (printed,) = run.execute("import json; print(json.dumps(chapter.values), end='')")
     before, after = BookRun.load(run.name).values, json.loads(printed["text"])

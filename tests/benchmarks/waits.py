@@ -34,7 +34,8 @@ class Copy:
         self.python = sys.executable if checkout == ROOT else checkout / PYTHON.relative_to(ROOT)
         if not Path(self.python).exists():
             sys.exit(f"First run `python3 run.py setup` in {checkout}.")
-        subprocess.run(["git", "clone", "--quiet", checkout, self.root], check=True)
+        clone = ["git", "-c", "advice.detachedHead=false", "clone", "--quiet"]
+        subprocess.run([*clone, checkout, self.root], check=True)
         subprocess.run([self.python, "-m", "compileall", "-q", self.root / "src"], check=True)
 
     def output(self, *arguments: str) -> str:

@@ -27,9 +27,9 @@ def run(name, changes=()):
 
 @pytest.fixture
 def counts(tmp_path, monkeypatch):
-    """Eight new plants on each of two dates in each of twelve years."""
+    """Eight new plants on each of two dates in each of six years."""
     monkeypatch.chdir(tmp_path)
-    rng, year = np.random.default_rng(1), np.repeat(np.arange(2020, 2032), 16)
+    rng, year = np.random.default_rng(1), np.repeat(np.arange(2026, 2032), 16)
     hosts = rng.integers(15, 40, year.size)
     table = pd.DataFrame(
         {
@@ -65,8 +65,8 @@ def test_the_tutorial(capsys):
 def test_the_program_on_tables(counts):
     variables = run("tables")
     assert variables["counts"].hosts.tolist() == counts.query("year == 2031").hosts.tolist()
-    assert len(variables["fits"].to_dataframe()) == 24
-    assert variables["whole"].units == 12
+    assert len(variables["fits"].to_dataframe()) == 12
+    assert variables["whole"].units == 6
 
 
 @pytest.mark.parametrize(

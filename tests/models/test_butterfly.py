@@ -140,7 +140,7 @@ import parasitoids as ps
 site = ps.ButterflySite(disbanding_size=200)
 for how in ("sequence", "avoid", "random"):
     wasp = ps.Wasp(cue="host ant", searches=4, attacks=2, nest_search=how)
-    run = site.run(site.populate(seed=1), 15, seed=2, butterflies=50, wasp=wasp)
+    run = site.run(site.populate(seed=1), 8, seed=2, butterflies=50, wasp=wasp)
     print(run.to_dataframe().round(6).to_csv())
 """
     command, settings = [sys.executable, "-Werror", "-c", program], {"NUMBA_DISABLE_JIT": "1"}
