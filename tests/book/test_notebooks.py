@@ -15,7 +15,7 @@ from booktools.site import execution
 from booktools.site.harvest import HEADLINES
 from parasitoids.book.book_run import BookRun
 from parasitoids.book.chapter import FIGURE_KEY, NOTICE
-from tests.chapter_run import case, figures_in, plain_text
+from tests.chapter_run import figures_in, plain_text
 
 each_chapter = pytest.mark.parametrize("name", chapter_names())
 #: The figures that show no numbers.
@@ -83,14 +83,3 @@ def test_nbconvert_keeps_the_alt_text_and_writes_a_python_script():
     notebook = nbformat.read(BOOK / "hassell2000.ipynb", 4)
     assert 'alt="Left: oscillations grow' in HTMLExporter().from_notebook_node(notebook)[0]
     assert ScriptExporter().from_notebook_node(notebook)[1]["output_extension"] == ".py"
-
-
-@pytest.mark.slow
-def test_papermill_runs_a_chapter_in_a_kernel_of_its_own(tmp_path, monkeypatch):
-    """tests/chapter_run.py tries every chapter's parameters, in the kernel that nbval leaves."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PARASITOIDS_PROGRESS", "0")
-    notebook = rerun.rerun(BOOK / "primer.ipynb", case("primer")["parameters"], tmp_path)
-    shown = outputs(execution.code_cells(notebook))
-    assert figures_in(shown) == list(figure_numbers.committed("primer"))
-    assert "Your run" in plain_text(shown[-1])

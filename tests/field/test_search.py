@@ -78,12 +78,13 @@ def test_binomial_counts_agree_with_an_independent_implementation():
 )
 def test_each_model_is_recovered_and_preferred(name, curve):
     fit = fit_search(**exact(curve))
-    assert fit.best_model == name and f"Best model: {name}" in repr(fit)
+    report = repr(fit)
+    assert fit.best_model == name and f"Best model: {name}" in report
     assert vars(fit.curves[name]) == pytest.approx(vars(curve), rel=0.05)
     for parameter, row in fit.estimates().iterrows():
         assert row.estimate == getattr(fit.curves[name], parameter)
         assert row.low < getattr(curve, parameter) < row.high
-        assert f"{row.estimate:.3g}" in repr(fit)
+        assert f"{row.estimate:.3g}" in report
     assert fit.search in (None, fit.curves["negative binomial"].search)
     assert fit.curve == fit.curves["negative binomial"]
 

@@ -1,9 +1,6 @@
 """Whole runs of the butterfly model: bookkeeping, the protocol, seeds and bad input."""
 
 import json
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -132,23 +129,6 @@ def test_an_ensemble_can_be_saved_and_says_what_made_it(start, tmp_path):
 def test_a_seed_gives_the_same_run_on_every_machine(start):
     run = start.invade(Wasp(searches=16))
     assert (run.butterflies.sum(), run.wasps.sum()) == (64929, 57691)
-
-
-def test_a_run_is_the_same_with_the_compiler_off():
-    program = """
-import parasitoids as ps
-site = ps.ButterflySite(disbanding_size=200)
-for how in ("sequence", "avoid", "random"):
-    wasp = ps.Wasp(cue="host ant", searches=4, attacks=2, nest_search=how)
-    run = site.run(site.populate(seed=1), 8, seed=2, butterflies=50, wasp=wasp)
-    print(run.to_dataframe().round(6).to_csv())
-"""
-    command, settings = [sys.executable, "-Werror", "-c", program], {"NUMBA_DISABLE_JIT": "1"}
-    plain = subprocess.check_output(command, env=os.environ | settings, text=True)
-    lines = []
-    exec(program, {"print": lines.append})
-    assert plain.split() == "\n".join(lines).split()
-    assert ",," not in "".join(lines)  # the wasp was there in every generation
 
 
 def test_fates(start):

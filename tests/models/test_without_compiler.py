@@ -40,10 +40,12 @@ def numbers():
         "no exposed hosts": mixed.replace(refuge=1),
     }
     found = {name: model.run(8).to_dataframe() for name, model in models.items()}
-    site = ps.ButterflySite()
-    found["ButterflySite"] = site.run(
-        site.populate(seed=1), 2, seed=1, butterflies=5
-    ).to_dataframe()
+    site = ps.ButterflySite(disbanding_size=200)
+    for how in ("sequence", "avoid", "random"):
+        wasp = ps.Wasp(cue="host ant", searches=4, attacks=2, nest_search=how)
+        run = site.run(site.populate(seed=1), 6, seed=2, butterflies=50, wasp=wasp)
+        assert run.wasps.all()
+        found[f"ButterflySite, {how}"] = run.to_dataframe()
     found["no hosts"] = mixed.run(3, hosts=0).to_dataframe()
     found["underflow"] = mixed.run(20, hosts=1e-290).log_specialists
     for solve in (False, True):
