@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from parasitoids.models._jit import compilable
+from parasitoids.models._jit import compilable, jit
 
 #: Whole numbers. Those that pick a place in an array are unsigned, which numba looks up faster.
 Ints = NDArray[np.integer]
@@ -60,13 +60,12 @@ def binomial(rng: Generator, trials: int, chance: float, most: int) -> int:
 @compilable
 def negative_binomials(rng: Generator, mean: float, k: float, size: int, most: int) -> Ints:
     """Draw ``size`` counts with variance mean + mean² / k, and cut each down to ``most``."""
-    cdf = np.empty(most + 1)
+    cdf = np.ones(most + 1)
     mass, total = (1.0 + mean / k) ** -k, 0.0
     for count in range(most):
         total += mass
         cdf[count] = total
         mass *= mean / (mean + k) * (count + k) / (count + 1) if mass > _NEGLIGIBLE else 0.0
-    cdf[most] = 1.0
 
     # The least count that each slice of the unit interval can give, where its search may start.
     least = np.empty(_SLICES, np.uint32)
@@ -84,3 +83,9 @@ def negative_binomials(rng: Generator, mean: float, k: float, size: int, most: i
             count += 1
         counts[draw] = count
     return counts
+
+
+@jit
+def clumped_counts(rng: Generator, mean: float, k: float, size: int) -> Ints:
+    """Draw negative binomial counts, with a limit so far out that it is never met."""
+    return negative_binomials(rng, mean, k, size, int(5 * mean + 40 * (1 + mean / k)))

@@ -12,7 +12,7 @@ from parasitoids.models._checks import FRACTION, Range, Seed, whole
 from parasitoids.models.base import NOT_SET, Model
 from parasitoids.models.butterfly._ants import AntRules
 from parasitoids.models.butterfly._caterpillars import CaterpillarRules
-from parasitoids.models.butterfly._draws import Ints, negative_binomials, stream
+from parasitoids.models.butterfly._draws import clumped_counts, stream
 from parasitoids.models.butterfly._generations import Simulator
 from parasitoids.models.butterfly.state import (
     CELLS,
@@ -58,11 +58,6 @@ _RANGES = {
 
 def _generator(seed: Seed) -> Generator:
     return seed if isinstance(seed, Generator) else stream(whole("seed", seed))
-
-
-def _clumped(rng: Generator, mean: float, k: float, size: int) -> Ints:
-    """Draw negative binomial counts, with a limit so far out that it is never met."""
-    return negative_binomials(rng, mean, k, size, most=int(5 * mean + 40 * (1 + mean / k)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,8 +152,8 @@ class ButterflySite(Model):
         """Scatter gentians, and give each cell a half-grown colony of either ant."""
         rng = _generator(seed)
         ants = np.where(rng.random(CELLS) < 0.5, HOST_ANT, OTHER_ANT).astype(np.int64)
-        gentians = _clumped(rng, self.gentian_density, self.gentian_clumping, CELLS)
-        tillers = 1 + _clumped(rng, self.tillers - 1, self.tiller_clumping, gentians.sum())
+        gentians = clumped_counts(rng, self.gentian_density, self.gentian_clumping, CELLS)
+        tillers = 1 + clumped_counts(rng, self.tillers - 1, self.tiller_clumping, gentians.sum())
         workers = np.full(CELLS, self.nest_size / 2)
         caterpillars, parasitised = np.zeros((2, CELLS), np.int64)
         eaten = np.zeros(CELLS)
