@@ -39,7 +39,6 @@ def _execute_with_history(kernel, source, allow_stdin=None):
 
 
 def pytest_configure(config):
-    gc.set_threshold(50_000)  # collecting the tests makes many objects, and few die
     patch = pytest.MonkeyPatch()
     patch.setattr(IPyNbFile, "collect", _then_our_own(IPyNbFile.collect))
     patch.setattr("nbval.kernel.RunningKernel.execute_cell_input", _execute_with_history)

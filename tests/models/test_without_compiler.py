@@ -40,6 +40,9 @@ def numbers():
         "no exposed hosts": mixed.replace(refuge=1),
     }
     found = {name: model.run(8).to_dataframe() for name, model in models.items()}
+    site = ps.ButterflySite()
+    no_wasp = site.run(site.populate(seed=1), 2, seed=1, butterflies=5)
+    found["ButterflySite"] = no_wasp.to_dataframe()
     site = ps.ButterflySite(disbanding_size=200)
     for how in ("sequence", "avoid", "random"):
         wasp = ps.Wasp(cue="host ant", searches=4, attacks=2, nest_search=how)
@@ -58,7 +61,7 @@ def numbers():
 def test_every_model_runs_and_agrees():
     program = "import json, tests.models.test_without_compiler as t; print(json.dumps(t.numbers()))"
     done = subprocess.run(
-        [sys.executable, "-W", "error::RuntimeWarning", "-c", program],
+        [sys.executable, "-Werror", "-c", program],
         env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
         cwd=ROOT,
         capture_output=True,
