@@ -42,6 +42,10 @@ class Range:
     def __str__(self) -> str:
         return f"{self.ends[0]}{self.low:g}, {self.high:g}{self.ends[1]}"
 
+    def _holds(self, values: float | NDArray[np.float64]) -> bool | NDArray[np.bool_]:
+        above = values >= self.low if self.ends[0] == "[" else values > self.low
+        return above & (values <= self.high if self.ends[1] == "]" else values < self.high)
+
     def array(self, name: str, value: object) -> NDArray[np.float64]:
         """Return ``value`` as a new array of floats, all of them within the range."""
         refuse_masked(name, value)
@@ -52,16 +56,14 @@ class Range:
         if values.dtype.kind not in "iuf":
             raise TypeError(f"{name} must be numeric, in {self}; got {value!r}")
         values = values.astype(float)
-        above = values >= self.low if self.ends[0] == "[" else values > self.low
-        below = values <= self.high if self.ends[1] == "]" else values < self.high
-        if (outside := ~(above & below)).any():
+        if (outside := np.logical_not(self._holds(values))).any():
             raise ValueError(f"{name} must be in {self}; got {values[outside].flat[0]}")
         return values
 
     def number(self, name: str, value: object) -> float:
         """Return ``value`` as one float within the range."""
-        if type(value) is float and self.low < value < self.high:  # needs no array
-            return value
+        if isinstance(value, float) and self._holds(value):  # needs no array
+            return float(value)
         values = self.array(name, value)
         if values.ndim:
             raise ValueError(f"{name} must be one number in {self}; got {values.size} of them")
@@ -84,13 +86,12 @@ FINITE = Range(-math.inf, math.inf, "()")
 
 def whole(name: str, value: object, low: int = 0, high: int = 2**62) -> int:
     """Return ``value`` as an integer from ``low`` to ``high``."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if is_number and low <= (number := float(cast(int, value))) <= high and number.is_integer():
+        return int(cast(int, value))
     limits = f"{low:,} or more" if high == 2**62 else f"from {low:,} to {high:,}"
-    problem = f"{name} must be a whole number, {limits}; got {value!r}"
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(problem)
-    if not (low <= float(value) <= high and float(value).is_integer()):
-        raise ValueError(problem)
-    return int(cast(int, value))
+    error = ValueError if is_number else TypeError
+    raise error(f"{name} must be a whole number, {limits}; got {value!r}")
 
 
 def flag(name: str, value: object) -> bool:

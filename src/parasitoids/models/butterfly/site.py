@@ -134,8 +134,7 @@ class ButterflySite(Model):
     bud_share: float = 0.25
 
     def __post_init__(self) -> None:
-        for name, allowed in _RANGES.items():
-            object.__setattr__(self, name, allowed.number(name, getattr(self, name)))
+        self._set_numbers(**_RANGES)
         object.__setattr__(self, "buds", whole("buds", self.buds, 1, 100))
         if self.productivity + self.worker_survival <= 1:
             raise ValueError(

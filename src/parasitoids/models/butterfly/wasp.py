@@ -72,8 +72,7 @@ class Wasp(Model):
     def __post_init__(self) -> None:
         for name, limits in _LIMITS.items():
             object.__setattr__(self, name, whole(name, getattr(self, name), *limits))
-        workers = NON_NEGATIVE.number("min_workers", self.min_workers)
-        object.__setattr__(self, "min_workers", workers)
+        self._set_numbers(min_workers=NON_NEGATIVE)
         one_of("cue", self.cue, CUES)
         one_of("nest_search", self.nest_search, NEST_SEARCHES)
         if self.searches > self.inspections:
