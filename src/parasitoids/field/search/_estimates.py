@@ -83,9 +83,7 @@ class Estimates:
 
     def _ends(self, index: int) -> list[Array]:
         """Return the coordinates at both ends of one coordinate's interval, if it is fitted."""
-        if index not in self.model.free:
-            return []
-        return [self.model.limit(index, side) for side in (0, 1)]
+        return [self.model.limit(index, side) for side in (0, 1) if index in self.model.free]
 
     def _time_interval(self, which: int) -> Interval:
         """Return the interval for 1/a or for Tₕ, sought from several points of the 95% region."""

@@ -77,6 +77,7 @@ class Likelihood:
         logs = np.log([trials.hosts, trials.parasitoids, trials.time])
         self._typical = logs.mean(axis=1)
         self._hosts, self._parasitoids, self._time = logs - self._typical[:, None]
+        self._limits: dict[tuple[int, int], Array] = {}
 
     def __setstate__(self, state: dict) -> None:
         """Keep what was asked, and not what was found: older pickles have other coordinates."""
@@ -252,7 +253,9 @@ class Likelihood:
 
     def limit(self, index: int, side: int) -> Array:
         """Return the coordinates at the lower (0) or upper (1) end of one coordinate's interval."""
-        return self.farthest(lambda theta: theta[index], side, self.best)
+        if (index, side) not in self._limits:
+            self._limits[index, side] = self.farthest(lambda theta: theta[index], side, self.best)
+        return self._limits[index, side]
 
     def log_times(self, theta: Array) -> tuple[Array, Array]:
         """Return ln(1/a) and ln Tₕ. At a bound, where one would be −∞, it is merely very low."""
