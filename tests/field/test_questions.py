@@ -73,6 +73,13 @@ def test_pooling_is_found_from_the_numbers(frame):
         ps.read_counts(frame)
 
 
+@pytest.mark.filterwarnings("error::FutureWarning")
+@pytest.mark.parametrize("blank", ["", "NA"])
+def test_an_empty_column_changes_nothing(blank):
+    counts = ps.read_counts(BROODS.assign(notes=blank), pool="brood")
+    assert counts.equals(ps.read_counts(BROODS, pool="brood"))
+
+
 def test_pooling_is_found_within_groups_and_among_joined_rows():
     years = pd.concat([BROODS.assign(year=year) for year in (2031, 2032)])
     with pytest.raises(TableError, match="--by year brood"):

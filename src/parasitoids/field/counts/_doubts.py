@@ -83,7 +83,8 @@ def ask_about_columns(
         if i in counts + plan.by + plan.patch + pooled or is_proportion(heading) or not heading:
             continue
         # A label may stand only in the first of its rows.
-        labels = table.cells[i].mask(table.cells[i].map(is_missing)).ffill().fillna("")
+        stated = table.cells[i].astype("string").mask(table.cells[i].map(is_missing))
+        labels = stated.ffill().fillna("").astype(object)
         if not 1 < labels.nunique() <= len(rows) / 2:
             continue
         apart = typed(*(table.header.cells[j] for j in (*plan.by, i)))
