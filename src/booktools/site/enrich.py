@@ -3,10 +3,10 @@
 ``book/contributing.md`` lists the forms. `prose` fills in those that hold computed text.
 """
 
+import json
 import re
 from pathlib import Path
 
-import nbformat
 from nbformat import NotebookNode
 
 VALUE = re.compile(r'<span data-value="(?P<name>[\w/-]+)">.*?</span>')
@@ -32,7 +32,7 @@ def headings(page: Path) -> dict[str, str]:
 
     A link into another notebook uses that name, for JupyterLab finds no other in a closed one.
     """
-    text = "\n".join(cell.source for cell in nbformat.read(page, 4).cells)
+    text = "\n".join("".join(cell["source"]) for cell in json.loads(page.read_bytes())["cells"])
     return {words.replace(" ", "-"): label for label, words in _HEADING.findall(text)}
 
 

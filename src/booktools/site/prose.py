@@ -14,6 +14,7 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
+from pybtex.backends.plaintext import Backend
 from pybtex.database import Entry, parse_file
 from pybtex.richtext import Text
 from pybtex.style.formatting.plain import Style
@@ -91,7 +92,7 @@ def _style() -> Style:
 def _references(keys: Iterable[str]) -> str:
     lines = []
     for entry in sorted(map(_entry, keys), key=lambda e: (_authors(e), e.fields["year"], e.key)):
-        text = _style().format_entry("", entry).text.render_as("text").replace("\xa0", " ")
+        text = _style().format_entry("", entry).text.render(Backend()).replace("\xa0", " ")
         if doi := entry.fields.get("doi"):
             text = text.replace(f"doi:{doi}", f"[doi:{doi}]({_doi_link(doi)})")
         lines.append(f"- {text}")
