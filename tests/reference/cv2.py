@@ -23,19 +23,20 @@ def log_probability_by_quadrature(n, y, rate, sigma2):
     grid = np.linspace(-60, 12, 400_001)
     x = rate * np.exp(grid)
     rough = y * np.log(-np.expm1(-x)) - (n - y) * x + k * (grid - np.expm1(grid))
-    bulk = grid[rough > rough.max() - 45]
+    top = rough.max()
+    bulk = grid[rough > top - 45]
     with mp.workdps(25):
         k = mp.mpf(k)
 
         def integrand(t):
             x = rate * mp.exp(t)
             height = y * mp.log(-mp.expm1(-x)) - (n - y) * x + k * (t - mp.expm1(t))
-            return mp.exp(height - rough.max())
+            return mp.exp(height - top)
 
         edges = np.linspace(bulk[0] - 1e-3, bulk[-1] + 1e-3, 13 if y < n else 40)
         area = mp.quad(integrand, list(edges), method="gauss-legendre")
         constant = mp.log(mp.binomial(n, y)) + k * mp.log(k) - k - mp.loggamma(k)
-        return float(mp.log(area) + rough.max() + constant)
+        return float(mp.log(area) + top + constant)
 
 
 def log_likelihood(hosts, parasitised, density, log_scale, mu, sigma2):
