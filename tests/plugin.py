@@ -5,8 +5,10 @@ same kernel, as a reader does after Run All.
 """
 
 import gc
+from functools import partial
 
 import pytest
+from nbval.kernel import start_new_kernel
 from nbval.plugin import IPyNbFile
 
 from tests import chapter_run
@@ -42,6 +44,9 @@ def pytest_configure(config):
     patch = pytest.MonkeyPatch()
     patch.setattr(IPyNbFile, "collect", _then_our_own(IPyNbFile.collect))
     patch.setattr("nbval.kernel.RunningKernel.execute_cell_input", _execute_with_history)
+    # That history is kept in memory, and out of the user's own.
+    start = partial(start_new_kernel, extra_arguments=["--HistoryManager.hist_file=:memory:"])
+    patch.setattr("nbval.kernel.start_new_kernel", start)
     config.add_cleanup(patch.undo)
 
 
@@ -50,13 +55,19 @@ def pytest_collectstart(collector):
         collector.skip_compare += ("text/html",)  # each such output has a plain text too
 
 
+def _likely_length(item):
+    """Rank chapters first and small files last, so that the workers finish together."""
+    is_slow = bool(item.get_closest_marker("slow"))
+    return item.path.suffix == ".ipynb", is_slow, item.path.stat().st_size
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Keep each file on one worker, but for the slow tests, and start with the longest jobs."""
     for item in items:
         if not item.get_closest_marker("slow"):
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
-    items.sort(key=lambda item: (item.path.suffix != ".ipynb", not item.get_closest_marker("slow")))
+    items.sort(key=_likely_length, reverse=True)
 
 
 def pytest_collection_finish():
