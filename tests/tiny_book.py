@@ -77,13 +77,14 @@ def show():
 CELLS = (
     "growth = 2.0\ncounts = ''",
     """
+if growth < 0:
+    raise ValueError(f"growth must be positive; got {growth}")
+
 import matplotlib.pyplot as plt
 import pandas as pd
 from parasitoids.book import Chapter
 
 chapter = Chapter("toy1900", seeds={"runs": 7}, parameters=globals())
-if growth < 0:
-    raise ValueError(f"growth must be positive; got {growth}")
 if counts:
     import sys
 

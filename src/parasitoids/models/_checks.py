@@ -17,9 +17,7 @@ Seed: TypeAlias = "int | np.random.Generator"
 def _has_mask(value: object) -> bool:
     if isinstance(value, list | tuple):
         return not set(map(type, value)) <= {int, float} and any(map(_has_mask, value))
-    return (
-        isinstance(value, np.ndarray) and type(value) is not np.ndarray and np.ma.is_masked(value)
-    )
+    return isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value)
 
 
 def refuse_masked(name: str, value: object) -> None:
@@ -71,6 +69,8 @@ class Range:
 
     def each(self, name: str, value: object, count: int, noun: str) -> float | tuple[float, ...]:
         """Return ``value`` as one float for all, or as one for each of ``count`` things."""
+        if isinstance(value, float):
+            return self.number(name, value)
         values = self.array(name, value)
         if values.shape not in ((), (count,)):
             raise ValueError(f"{name} must be one number, or one per {noun} ({count} here)")

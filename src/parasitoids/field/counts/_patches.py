@@ -66,7 +66,7 @@ def _ask_about_repeats(table: Table, plan: Plan, rows: pd.DataFrame) -> None:
     """Stop if rows that share a name give the same hosts, and so may be one patch."""
     others = [i for i in table.cells if i not in plan.used + plan.by]
     labels = [i for i in others if i < min(plan.counts)] or others
-    stated, copies = _stated(plan, rows), codes(table, list(table.cells)).duplicated(keep=False)
+    stated, copies = _stated(plan, rows), table.cells.duplicated(keep=False)
     labels = labels[:_DEEPEST_NAME]
     for name in [[i] for i in labels] + [labels[:n] for n in range(2, len(labels) + 1)]:
         patch = codes(table, plan.by + name)
