@@ -75,8 +75,9 @@ def test_pooling_is_found_from_the_numbers(frame):
 
 @pytest.mark.filterwarnings("error::FutureWarning")
 @pytest.mark.parametrize("blank", ["", "NA"])
-def test_an_empty_column_changes_nothing(blank):
-    counts = ps.read_counts(BROODS.assign(notes=blank), pool="brood")
+@pytest.mark.parametrize("options", [{}, {"fill_down": "notes"}])
+def test_an_empty_column_changes_nothing(blank, options):
+    counts = ps.read_counts(BROODS.assign(notes=blank), pool="brood", **options)
     assert counts.equals(ps.read_counts(BROODS, pool="brood"))
 
 

@@ -83,8 +83,7 @@ def ask_about_columns(
         if i in counts + plan.by + plan.patch + pooled or is_proportion(heading) or not heading:
             continue
         # A label may stand only in the first of its rows.
-        stated = table.cells[i].astype("string").mask(table.cells[i].map(is_missing))
-        labels = stated.ffill().fillna("").astype(object)
+        labels = table.carry_down(i, table.cells[i].map(is_missing))
         if not 1 < labels.nunique() <= len(rows) / 2:
             continue
         apart = typed(*(table.header.cells[j] for j in (*plan.by, i)))

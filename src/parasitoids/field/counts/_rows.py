@@ -56,8 +56,7 @@ def choose_rows(table: Table, plan: Plan, choice: Choice, blank: str | None) -> 
     # A total may or may not include the rows that go next, so it is looked for before and after.
     summaries, doubtful = find_summaries(table, plan.counts, choice.keep)
     for position in map(table.header.position, choice.fill_down):
-        labels = table.cells[position]
-        table.cells[position] = labels.mask(labels.isin(["", *DITTO])).ffill().fillna("")
+        table.cells[position] = table.carry_down(position, table.cells[position].isin(["", *DITTO]))
         table.notes.append(f"Carried the labels in {table.header.cells[position]!r} down.")
     table.leave_out(choice.skip, "named by --skip-rows", asked=True)
     if choice.hidden == "skip":

@@ -36,6 +36,11 @@ class Table:
             if position not in apart_from and top in self.cells.index and position in self.cells:
                 self.cells.loc[top:bottom, position] = self.cells.loc[top, position]
 
+    def carry_down(self, position: int, gaps: pd.Series) -> pd.Series:
+        """Return a column in which each of the ``gaps`` takes the last label above it, if any."""
+        # As objects, a column that is all gaps would make pandas 2 warn.
+        return self.cells[position].astype("string").mask(gaps).ffill().fillna("").astype(object)
+
     def leave_out(self, rows: Iterable[int], why: str, *, asked: bool = False) -> None:
         """Leave out rows, with a caution or, if the user ``asked``, a note that says ``why``."""
         if len(gone := self.cells.index.intersection(list(rows))):
