@@ -27,6 +27,14 @@ def test_no_range_holds_nan():
         Range(-math.inf, math.inf).number("x", math.nan)
 
 
+def test_a_mask_is_noticed_on_any_kind_of_array():
+    class WithUnits(np.ndarray):
+        _mask = np.array([False, True])
+
+    with pytest.raises(ValueError, match="masked entries"):
+        Range(0, 2).array("x", np.ones(2).view(WithUnits))
+
+
 def test_a_whole_number_keeps_every_digit():
     assert [whole("n", value) for value in (3.0, np.int8(3), 2**60 + 1)] == [3, 3, 2**60 + 1]
 

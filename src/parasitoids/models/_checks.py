@@ -17,7 +17,7 @@ Seed: TypeAlias = "int | np.random.Generator"
 def _has_mask(value: object) -> bool:
     if isinstance(value, list | tuple):
         return not set(map(type, value)) <= {int, float} and any(map(_has_mask, value))
-    return isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value)
+    return isinstance(value, np.ndarray) and np.ma.is_masked(value)
 
 
 def refuse_masked(name: str, value: object) -> None:
