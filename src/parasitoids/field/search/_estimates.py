@@ -83,7 +83,7 @@ class Estimates:
 
     def _ends(self, index: int) -> list[Array]:
         """Return the coordinates at both ends of one coordinate's interval, if it is fitted."""
-        return [self.model.limit(index, side) for side in (0, 1) if index in self.model.free]
+        return [self.model.limit(index, end) for end in (0, 1)] if index in self.model.free else []
 
     def _time_interval(self, which: int) -> Interval:
         """Return the interval for 1/a or for Tₕ, sought from several points of the 95% region."""
